@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+obj-$(CONFIG_CELLMON_SIM) += sim/
+
+# Each *-test.c is a module of its own, which the test runner finds by name.
+obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/*-test.c))

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=sh
+# Shared by the scripts under tools/, which set ROOT to the checkout first.
+
+CACHE=${CELLMON_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/cellmon}
+JOBS=${JOBS:-$(nproc)}
+PATH=$PATH:/usr/sbin:/sbin
+# A calling make's variables (ARCH, FILTER) must not reach kbuild.
+unset MAKEFLAGS MFLAGS MAKELEVEL ARCH
+mkdir -p "$CACHE"
+
+say() {
+	printf 'cellmon: %s\n' "$*" >&2
+}
+
+die() {
+	say "$@"
+	exit 1
+}
+
+# digest: a short cache key for standard input.
+digest() {
+	sha256sum | cut -c1-12
+}
+
+# lock NAME: wait for other users of the cache entry; held until the shell exits.
+lock() {
+	exec 9>"$CACHE/$1.lock"
+	flock 9
+}
+
+# step TITLE COMMAND...: run quietly, with a sign of life and the log on failure.
+step() {
+	step_title=$1
+	shift
+	step_log=$(mktemp)
+	say "$step_title"
+	(
+		seconds=0
+		while sleep 1 && kill -0 $$ 2>/dev/null; do
+			seconds=$((seconds + 1))
+			[ $((seconds % 20)) -ne 0 ] ||
+				say "  ${seconds}s: $(tail -n 1 "$step_log" | cut -c1-60)"
+		done
+	) >/dev/null 9>&- &
+	step_ticker=$!
+	step_status=0
+	"$@" >"$step_log" 2>&1 || step_status=$?
+	kill "$step_ticker"
+	[ "$step_status" -eq 0 ] || tail -n 60 "$step_log" >&2
+	rm -f "$step_log"
+	[ "$step_status" -eq 0 ] || die "failed: $step_title"
+}
+
+as_root() {
+	if [ "$(id -u)" -eq 0 ]; then
+		"$@"
+	else
+		command -v sudo >/dev/null || die "install sudo, or run as root: $*"
+		sudo "$@"
+	fi
+}
