@@ -60,3 +60,17 @@ as_root() {
 		sudo "$@"
 	fi
 }
+
+# link_sources DIRECTORY: mirror the kernel code as links, for kbuild to build
+# beside. It cannot put an external module's objects anywhere else before 6.13.
+link_sources() (
+	mkdir -p "$1"
+	find "$1" -xtype l -delete
+	cd "$ROOT" && find Kbuild drivers kunit dt-bindings -type f \
+		\( -name '*.[ch]' -o -name '*.dtso' -o -name Kbuild -o -name Makefile \) \
+		! -name '*.mod.c' | while read -r file; do
+		[ -L "$1/$file" ] && continue
+		mkdir -p "$1/$(dirname "$file")"
+		ln -s "$ROOT/$file" "$1/$file"
+	done
+)
