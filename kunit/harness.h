@@ -8,6 +8,7 @@
 
 #include <kunit/test.h>
 #include <linux/delay.h>
+#include <linux/math.h>
 #include <linux/property.h>
 
 #include "sim/cellmon-sim.h"
@@ -31,6 +32,8 @@ bool rig_plug(struct rig *rig, const struct property_entry *properties);
 void rig_unplug(struct rig *rig);
 /* Create and plug; the driver must bind. */
 struct rig *rig_start(struct kunit *test, const char *board, const char *options);
+/* Do now what the end of the test would, for a test that goes through many rigs. */
+void rig_finish(struct rig *rig);
 
 /* Attributes. The text, without its last newline, lasts until the next read. */
 __printf(2, 3) int rig_try_read(struct rig *rig, const char *name, ...);
