@@ -1,1 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
+
+obj-$(CONFIG_CELLMON_SIM) += cellmon-sim.o
+
+cellmon-sim-y := module.o board.o board-types.o options.o controls.o description.o faults.o
+cellmon-sim-y += spi.o gpio.o irq.o clock.o supply.o
+cellmon-sim-y += stack.o stack-controls.o cell.o chemistry.o thermistor.o decay.o
+cellmon-sim-y += pack.o pack-battery.o pack-sensor.o
+cellmon-sim-y += ltc6803.o ltc6803-adc.o ltc6803-chip.o ltc6803-serial.o

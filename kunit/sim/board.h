@@ -16,6 +16,7 @@
 #include <linux/ktime.h>
 #include <linux/list.h>
 #include <linux/property.h>
+#include <linux/ratelimit.h>
 #include <linux/spinlock.h>
 
 #include "cellmon-sim.h"
@@ -37,12 +38,14 @@ struct sim_board_type {
 
 /**
  * struct sim_bus_ops - how the board's device comes and goes
+ * @start: optional; the model is built. Sleeps, without the lock.
  * @plug: add the device with this description, and return it or an ERR_PTR().
  *	No driver may bind unless sim->bind is set. Sleeps, without the lock.
  * @unplug: remove it. Sleeps, without the lock.
  * @catch_up: optional. Deliver what was on the wire until @now.
  */
 struct sim_bus_ops {
+	int (*start)(struct cellmon_sim *sim);
 	struct device *(*plug)(struct cellmon_sim *sim, const struct software_node *node);
 	void (*unplug)(struct cellmon_sim *sim, struct device *dev);
 	void (*catch_up)(struct cellmon_sim *sim, ktime_t now);
@@ -76,15 +79,19 @@ struct cellmon_sim {
 	unsigned long irq_flags;
 	bool running;
 	struct hrtimer alarm;
-	ktime_t alarm_time;
 	s64 violations;
-	const char *last_rule;
+	struct ratelimit_state log_limit;
+	int id;
 	struct sim_options *options;
 	struct list_head controls;
 	struct sim_description *description;
 	struct sim_faults *faults;
 	struct sim_gpio *gpio;
+	struct sim_clock *clock;
+	struct sim_supply *supply;
 	struct sim_pack *pack;
+	struct device_node *of_node;
+	int irq;
 	struct device *device;
 	struct dentry *debugfs;
 };
@@ -177,6 +184,8 @@ enum sim_frame_fate {
 
 /* Start a frame of @length bytes. End it whatever its fate. */
 enum sim_frame_fate sim_frame_begin(struct cellmon_sim *sim, unsigned int length);
+/* The frame turns out to be @length bytes longer. */
+void sim_frame_extend(struct cellmon_sim *sim, unsigned int length);
 /* What arrives when @byte is sent as byte @index of the frame. */
 u8 sim_frame_byte(struct cellmon_sim *sim, enum sim_direction direction, unsigned int index,
 		  u8 byte);

@@ -27,11 +27,12 @@ struct sim_cell {
 	ktime_t switched;
 
 	/* private: cell.c's */
+	struct sim_chip *chip;
 	ktime_t updated;
 	s64 charge_nc;
 	s64 capacity_uah;
-	s64 polarisation_nv;
-	int ocv_uv;
+	s64 paused_ns;
+	int curve_uv;
 	int offset_uv;
 	int balancer_ua;
 	s64 bled_ns;
@@ -124,6 +125,8 @@ struct sim_stack {
 	int resistance_uohm;
 	int relaxation_uohm;
 	int relaxation_ms;
+	int polarisation_uv;
+	ktime_t current_since;
 	int skew_uv;
 	int settle_us;
 	s64 capacity_uah;
@@ -138,9 +141,13 @@ int sim_stack_create(struct cellmon_sim *sim, const struct sim_stack_type *type)
 
 /* The true voltage at the cell's terminals. */
 int sim_cell_true_uv(struct sim_cell *cell, ktime_t when);
-/* What the chip's pins see: with noise, and low until an opened switch has settled. */
+/* What the chip's pins see: noise, and the skew of its own and its neighbours' switches. */
 int sim_cell_sense_uv(struct sim_cell *cell, ktime_t when);
+/* The same for a chip that takes the switches out of the way while it measures. */
+int sim_cell_sense_unloaded_uv(struct sim_cell *cell, ktime_t when);
 void sim_cell_set_switch(struct sim_cell *cell, bool closed, ktime_t when);
+/* The chip has held a closed switch open for @ns, too briefly to count as a move. */
+void sim_cell_pause_bleeding(struct sim_cell *cell, s64 ns);
 /* The current that an active balancer drives into the cell from @when on. */
 void sim_cell_set_balancer_ua(struct sim_cell *cell, int ua, ktime_t when);
 

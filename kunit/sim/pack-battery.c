@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The simple-battery node: what the maker of the cells would print, for one
+ * cell. Its table is rounder and coarser than the curve that the cells follow.
+ */
+#include "pack.h"
+
+#define TABLE_CELSIUS	25
+#define TABLE_POINTS	13
+
+struct cell_datasheet {
+	const char *chemistry;
+	u32 min_uv;
+	u32 max_uv;
+	u32 over_uv;
+	u32 ocv_table[2 * TABLE_POINTS];	/* microvolts and percent, full first */
+};
+
+static const struct cell_datasheet nmc_datasheet = {
+	.chemistry = "lithium-ion",
+	.min_uv = 3000000,
+	.max_uv = 4200000,
+	.over_uv = 4250000,
+	.ocv_table = {
+		4200000, 100, 4130000, 95, 4080000, 90, 3970000, 80, 3880000, 70,
+		3790000, 60, 3705000, 50, 3655000, 40, 3610000, 30, 3555000, 20,
+		3470000, 10, 3400000, 5, 3000000, 0,
+	},
+};
+
+static const struct cell_datasheet lfp_datasheet = {
+	.chemistry = "lithium-ion-iron-phosphate",
+	.min_uv = 2500000,
+	.max_uv = 3600000,
+	.over_uv = 3650000,
+	.ocv_table = {
+		3600000, 100, 3360000, 98, 3335000, 90, 3330000, 80, 3320000, 70,
+		3295000, 60, 3290000, 50, 3285000, 40, 3275000, 30, 3245000, 20,
+		3205000, 10, 3110000, 5, 2500000, 0,
+	},
+};
+
+static struct property_entry *copy_properties(const struct sim_stack *stack)
+{
+	const struct cell_datasheet *sheet = stack->chemistry == &sim_lfp ? &lfp_datasheet :
+									    &nmc_datasheet;
+	static const u32 ambient_celsius[] = { 0, 45 };
+	static const u32 operating_celsius[] = { -20, 60 };
+	u32 uah = stack->capacity_uah;
+	const struct property_entry properties[] = {
+		PROPERTY_ENTRY_STRING("compatible", "simple-battery"),
+		PROPERTY_ENTRY_STRING("device-chemistry", sheet->chemistry),
+		PROPERTY_ENTRY_U32("charge-full-design-microamp-hours", uah),
+		PROPERTY_ENTRY_U32("voltage-min-design-microvolt", sheet->min_uv),
+		PROPERTY_ENTRY_U32("voltage-max-design-microvolt", sheet->max_uv),
+		PROPERTY_ENTRY_U32("over-voltage-threshold-microvolt", sheet->over_uv),
+		PROPERTY_ENTRY_U32("constant-charge-voltage-max-microvolt", sheet->max_uv),
+		PROPERTY_ENTRY_U32("constant-charge-current-max-microamp", uah),
+		PROPERTY_ENTRY_U32("charge-term-current-microamp", uah / 20),
+		PROPERTY_ENTRY_U32("factory-internal-resistance-micro-ohms",
+				   stack->resistance_uohm),
+		PROPERTY_ENTRY_U32_ARRAY("ambient-celsius", ambient_celsius),
+		PROPERTY_ENTRY_U32_ARRAY("operating-range-celsius", operating_celsius),
+		PROPERTY_ENTRY_U32("ocv-capacity-celsius", TABLE_CELSIUS),
+		PROPERTY_ENTRY_U32_ARRAY("ocv-capacity-table-0", sheet->ocv_table),
+		{ }
+	};
+
+	return property_entries_dup(properties);
+}
+
+int sim_battery_node_register(struct cellmon_sim *sim, struct software_node *node)
+{
+	const struct property_entry *properties = copy_properties(sim->stack);
+
+	if (IS_ERR(properties))
+		return PTR_ERR(properties);
+	node->properties = properties;
+
+	return software_node_register(node);
+}
+
+void sim_battery_node_unregister(struct software_node *node)
+{
+	software_node_unregister(node);
+	property_entries_free(node->properties);
+	node->properties = NULL;
+}
