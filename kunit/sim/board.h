@@ -62,6 +62,7 @@ struct sim_bus_ops {
  * @bus: the bus's own state
  * @modalias: set by the bus, such as "spi:ltc6803-1"; loads the driver
  * @stack: the cells, if sim_stack_create() was called
+ * @irq: the Linux number of the pin that has an irq_type, once it is created
  */
 struct cellmon_sim {
 	const struct sim_board_type *type;
@@ -73,6 +74,7 @@ struct cellmon_sim {
 	void *bus;
 	const char *modalias;
 	struct sim_stack *stack;
+	int irq;
 
 	/* private: the framework's */
 	spinlock_t lock; /* everything that a model or a control touches */
@@ -91,7 +93,6 @@ struct cellmon_sim {
 	struct sim_supply *supply;
 	struct sim_pack *pack;
 	struct device_node *of_node;
-	int irq;
 	struct device *device;
 	struct dentry *debugfs;
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The simple-battery node: what the maker of the cells would print, for one
- * cell. Its table is rounder and coarser than the curve that the cells follow.
+ * The simple-battery node: what the maker of the cells would print, times their
+ * number. Its table is rounder and coarser than the curve that the cells follow.
  */
 #include "pack.h"
 
@@ -46,25 +46,29 @@ static struct property_entry *copy_properties(const struct sim_stack *stack)
 									    &nmc_datasheet;
 	static const u32 ambient_celsius[] = { 0, 45 };
 	static const u32 operating_celsius[] = { -20, 60 };
-	u32 uah = stack->capacity_uah;
+	u32 uah = stack->capacity_uah, cells = stack->cell_count;
+	u32 ocv_table[ARRAY_SIZE(sheet->ocv_table)];
 	const struct property_entry properties[] = {
 		PROPERTY_ENTRY_STRING("compatible", "simple-battery"),
 		PROPERTY_ENTRY_STRING("device-chemistry", sheet->chemistry),
 		PROPERTY_ENTRY_U32("charge-full-design-microamp-hours", uah),
-		PROPERTY_ENTRY_U32("voltage-min-design-microvolt", sheet->min_uv),
-		PROPERTY_ENTRY_U32("voltage-max-design-microvolt", sheet->max_uv),
-		PROPERTY_ENTRY_U32("over-voltage-threshold-microvolt", sheet->over_uv),
-		PROPERTY_ENTRY_U32("constant-charge-voltage-max-microvolt", sheet->max_uv),
+		PROPERTY_ENTRY_U32("voltage-min-design-microvolt", cells * sheet->min_uv),
+		PROPERTY_ENTRY_U32("voltage-max-design-microvolt", cells * sheet->max_uv),
+		PROPERTY_ENTRY_U32("over-voltage-threshold-microvolt", cells * sheet->over_uv),
+		PROPERTY_ENTRY_U32("constant-charge-voltage-max-microvolt", cells * sheet->max_uv),
 		PROPERTY_ENTRY_U32("constant-charge-current-max-microamp", uah),
 		PROPERTY_ENTRY_U32("charge-term-current-microamp", uah / 20),
 		PROPERTY_ENTRY_U32("factory-internal-resistance-micro-ohms",
-				   stack->resistance_uohm),
+				   cells * stack->resistance_uohm),
 		PROPERTY_ENTRY_U32_ARRAY("ambient-celsius", ambient_celsius),
 		PROPERTY_ENTRY_U32_ARRAY("operating-range-celsius", operating_celsius),
 		PROPERTY_ENTRY_U32("ocv-capacity-celsius", TABLE_CELSIUS),
-		PROPERTY_ENTRY_U32_ARRAY("ocv-capacity-table-0", sheet->ocv_table),
+		PROPERTY_ENTRY_U32_ARRAY("ocv-capacity-table-0", ocv_table),
 		{ }
 	};
+
+	for (unsigned int i = 0; i < ARRAY_SIZE(ocv_table); i++)
+		ocv_table[i] = sheet->ocv_table[i] * (i % 2 ? 1 : cells);
 
 	return property_entries_dup(properties);
 }
