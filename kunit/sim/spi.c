@@ -227,6 +227,18 @@ static size_t max_message_size(struct spi_device *spi)
 	return bus->max_message;
 }
 
+/*
+ * Some kernels name a device after its software node. Give it the name that it
+ * has on a real board, by which users, its clock and its supply know it.
+ */
+static int setup_device(struct spi_device *spi)
+{
+	if (device_is_registered(&spi->dev))
+		return 0;
+
+	return dev_set_name(&spi->dev, "%s.0", dev_name(&spi->controller->dev));
+}
+
 static void unregister_controller(void *controller)
 {
 	spi_unregister_controller(controller);
@@ -249,6 +261,7 @@ static int register_controller(struct sim_spi *bus)
 	controller->max_speed_hz = MAX_SPEED_HZ;
 	controller->max_transfer_size = max_transfer_size;
 	controller->max_message_size = max_message_size;
+	controller->setup = setup_device;
 	controller->transfer_one_message = transfer_one_message;
 	bus->controller = controller;
 
