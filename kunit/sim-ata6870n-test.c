@@ -139,7 +139,7 @@ static void offsets(struct kunit *test)
 
 static void temperature_codes(struct kunit *test)
 {
-	struct host *host = host_start(test, "chips=1 offset=410 thermistors=0");
+	struct host *host = host_start(test, "chips=1 offset=410 thermistors=none");
 	int words[7];
 
 	/* Table 7-10 */

@@ -7,3 +7,4 @@ cellmon-sim-y += spi.o gpio.o irq.o clock.o supply.o
 cellmon-sim-y += stack.o stack-controls.o cell.o chemistry.o thermistor.o decay.o
 cellmon-sim-y += pack.o pack-battery.o pack-sensor.o
 cellmon-sim-y += ltc6803.o ltc6803-adc.o ltc6803-chip.o ltc6803-serial.o
+cellmon-sim-y += ata6870n.o ata6870n-adc.o ata6870n-registers.o ata6870n-spi.o

@@ -8,6 +8,7 @@
 
 static const struct sim_board_type * const board_types[] = {
 	&sim_ltc6803_board,
+	&sim_ata6870n_board,
 };
 
 const struct sim_board_type *sim_find_board_type(const char *name)
