@@ -125,8 +125,6 @@ static void frame_rules(struct kunit *test)
 		memcpy(host->tx, bad_frames[i].bytes, bad_frames[i].length);
 		host_transfer(host, bad_frames[i].length);
 		EXPECT_BROKEN(host, bad_frames[i].rule);
-		/* Outlast any limit on the rate of the log. */
-		msleep(1000);
 	}
 	EXPECT_CONTROL(host, 0, "checksum_errors");
 }
@@ -220,7 +218,6 @@ static void clk_gaps(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_REV_ID), 0);
 	EXPECT_BROKEN(host, "without CLK");
 
-	msleep(5000);
 	host_clock(host, true);
 	usleep_range(4000, 4000);
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(host->spi, &held, 1), 0);

@@ -205,7 +205,7 @@ static void discharge_skew(struct kunit *test)
 	host_read(host, 1, RD_STATUS);
 	host_burst(host, 1, words);
 	KUNIT_EXPECT_LT(test, words[0], rested[0] - 2);
-	KUNIT_EXPECT_EQ(test, words[1], rested[1]);
+	KUNIT_EXPECT_EQ(test, words[2], rested[2]);
 
 	SEND(host, CHIP(1), WR_DISCH, 0);
 	host_acquire(host, 1, 0x03, words);
