@@ -9,6 +9,8 @@
 static const struct sim_board_type * const board_types[] = {
 	&sim_ltc6803_board,
 	&sim_ata6870n_board,
+	&sim_sb202_board,
+	&sim_sbs_board,
 };
 
 const struct sim_board_type *sim_find_board_type(const char *name)
