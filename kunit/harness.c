@@ -13,12 +13,13 @@
 #define NAME_SIZE	96
 #define MAX_CHANNELS	1024
 
-#define FORMAT_NAME(buffer, format)					\
+/* Within a function whose arguments end in "format, ...". */
+#define FORMAT_NAME(buffer)						\
 	do {								\
 		va_list args;						\
 									\
 		va_start(args, format);					\
-		vsnprintf(buffer, sizeof(buffer), format, args);	\
+		vsnprintf(buffer, NAME_SIZE, format, args);		\
 		va_end(args);						\
 	} while (0)
 
@@ -162,7 +163,7 @@ int rig_try_read(struct rig *rig, const char *format, ...)
 {
 	char name[NAME_SIZE];
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	return read_attribute(rig, name);
 }
 EXPORT_SYMBOL_GPL(rig_try_read);
@@ -171,7 +172,7 @@ const char *rig_read(struct rig *rig, const char *format, ...)
 {
 	char name[NAME_SIZE];
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	KUNIT_ASSERT_EQ_MSG(rig->test, read_attribute(rig, name), 0, "reading %s", name);
 	return rig->text;
 }
@@ -182,7 +183,7 @@ s64 rig_read_int(struct rig *rig, const char *format, ...)
 	char name[NAME_SIZE];
 	s64 value;
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	KUNIT_ASSERT_EQ_MSG(rig->test, kstrtos64(rig_read(rig, "%s", name), 10, &value), 0,
 			    "%s holds '%s'", name, rig->text);
 	return value;
@@ -193,7 +194,7 @@ int rig_try_write(struct rig *rig, const char *text, const char *format, ...)
 {
 	char name[NAME_SIZE];
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	return write_attribute(rig, name, text);
 }
 EXPORT_SYMBOL_GPL(rig_try_write);
@@ -202,7 +203,7 @@ void rig_write(struct rig *rig, const char *text, const char *format, ...)
 {
 	char name[NAME_SIZE];
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	KUNIT_ASSERT_EQ_MSG(rig->test, write_attribute(rig, name, text), 0,
 			    "writing '%s' to %s", text, name);
 }
@@ -212,7 +213,7 @@ void rig_write_int(struct rig *rig, s64 value, const char *format, ...)
 {
 	char name[NAME_SIZE], text[24];
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	snprintf(text, sizeof(text), "%lld", value);
 	rig_write(rig, text, "%s", name);
 }
@@ -239,7 +240,7 @@ s64 rig_sim_get(struct rig *rig, const char *format, ...)
 	char name[NAME_SIZE];
 	s64 value;
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	KUNIT_ASSERT_EQ_MSG(rig->test, cellmon_sim_get(rig->sim, name, &value), 0,
 			    "reading the simulator's %s", name);
 	return value;
@@ -250,7 +251,7 @@ void rig_sim_set(struct rig *rig, s64 value, const char *format, ...)
 {
 	char name[NAME_SIZE];
 
-	FORMAT_NAME(name, format);
+	FORMAT_NAME(name);
 	KUNIT_ASSERT_EQ_MSG(rig->test, cellmon_sim_set(rig->sim, name, value), 0,
 			    "setting the simulator's %s to %lld", name, value);
 }

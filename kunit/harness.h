@@ -44,7 +44,13 @@ __printf(3, 4) void rig_write(struct rig *rig, const char *text, const char *nam
 __printf(3, 4) void rig_write_int(struct rig *rig, s64 value, const char *name, ...);
 
 /* The name of an attribute of cell @n, counted from 1, for the calls above. */
-#define CELL(n, attribute) "in_voltage%d-voltage%d_" attribute, (int)(n) - 1, (int)(n)
+#define CELL(n, attribute) "%s_%s", rig_cell_name((char [32]) { }, n), attribute
+
+static inline const char *rig_cell_name(char name[32], int n)
+{
+	snprintf(name, 32, "in_voltage%d-voltage%d", n - 1, n);
+	return name;
+}
 
 /* The channel with this label, such as "in_temp3" for "chip2-die". */
 const char *rig_channel(struct rig *rig, const char *label);

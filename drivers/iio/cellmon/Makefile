@@ -1,1 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
+
+obj-$(CONFIG_CELLMON) += cellmon.o
+cellmon-y := cellmon-balance.o cellmon-balance-sysfs.o cellmon-buffer.o \
+	cellmon-channels.o cellmon-core.o cellmon-debug.o cellmon-events.o \
+	cellmon-listener.o cellmon-policy.o cellmon-power.o cellmon-properties.o \
+	cellmon-scan.o cellmon-self-test.o cellmon-status.o cellmon-thermistor.o \
+	cellmon-watch.o
+CFLAGS_cellmon-debug.o := -I$(src)
+
+obj-$(CONFIG_LTC6803) += ltc6803.o
+ltc6803-y := ltc6803-bus.o ltc6803-config.o ltc6803-convert.o ltc6803-core.o \
+	ltc6803-diagnose.o ltc6803-gpio.o

@@ -155,6 +155,7 @@ struct cellmon_chip_info {
  * @info: the kind of chip
  * @num_chips: the length of the chain
  * @chips: the chips, bottom first
+ * @round_time: set by the driver of a chip that balances by itself: its longest round
  * @priv: the driver's own
  */
 struct cellmon {
@@ -163,6 +164,7 @@ struct cellmon {
 	const struct cellmon_chip_info *info;
 	unsigned int num_chips;
 	struct cellmon_chip *chips;
+	ktime_t round_time;
 	void *priv;
 };
 
