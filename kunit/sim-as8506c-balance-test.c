@@ -150,7 +150,7 @@ static void shutdowns_stop_balancing_and_warnings_do_not(struct kunit *test)
 		{ "chip1_die_mc", 126000, 0x2, 1 }, { "chip1_die_mc", 136000, 0xa, 0 },
 		{ "chip1_die_mc", 116000, 0x8, 0 }, { "chip1_die_mc", 114000, 0x0, 1 },
 	};
-	struct host *host = host_with_limits(test, "chips=1 thermistors=0");
+	struct host *host = host_with_limits(test, "chips=1 thermistors=none");
 	unsigned int i;
 
 	put(host, 0x1d, 0xf0);
@@ -172,7 +172,7 @@ static void shutdowns_stop_balancing_and_warnings_do_not(struct kunit *test)
 
 static void thresholds_can_be_swapped(struct kunit *test)
 {
-	struct host *host = host_awake(test, "chips=1 thermistors=0 thresholds-swapped=1");
+	struct host *host = host_awake(test, "chips=1 thermistors=none thresholds-swapped=1");
 
 	put(host, 0x1d, 0xf0);
 	rig_sim_set(host->rig, 3500000, "chip1_aux1_uv");
@@ -202,18 +202,16 @@ static s64 converge(struct kunit *test, const char *options, int rest_uv, int to
 {
 	struct host *host = host_with_limits(test, options);
 	struct gpio_desc *done = take_line(host, "balance-done", GPIOD_IN);
-	int minutes;
+	int rounds;
 
+	rig_sim_set(host->rig, 25000, "capacity_uah");
 	set_cells(host, 1, 13, rest_uv);
 	set_cells(host, 14, 14, top_uv);
-	put(host, 0x1e, 0x08);
-	put(host, 0x25, 1);
-	run_link(host, 0x09);
 
 	start_round(host);
-	for (minutes = 0; minutes < 600 && !gpiod_get_value_cansleep(done); minutes += 10)
-		wait_ms(600 * MSEC_PER_SEC);
-	KUNIT_EXPECT_GT(test, minutes, 10);
+	for (rounds = 0; rounds < 35 && !gpiod_get_value_cansleep(done); rounds++)
+		wait_ms(7000);
+	KUNIT_EXPECT_GT(test, rounds, 5);
 	EXPECT_CONTROL(host, 1, "balance_done");
 	set_trig(host, 0);
 	KUNIT_EXPECT_FALSE(test, gpiod_get_value_cansleep(done));

@@ -15,10 +15,11 @@ static void default_board_is_200_cells_on_29_chips(struct kunit *test)
 	device_property_read_u32(&host->spi->dev, "ams,link-frequency-hz", &hz);
 	KUNIT_EXPECT_EQ(test, hz, 40000);
 	KUNIT_EXPECT_EQ(test, allocate(host, 29), 0);
-	rig_sim_set(host->rig, 3600000, "cell200_uv");
+	rig_sim_set(host->rig, 3375000, "cell200_uv");
 	measure(host);
 	KUNIT_EXPECT_EQ(test, get_slave(host, 29, 0x1b), 29);
-	KUNIT_EXPECT_GT(test, get_slave(host, 29, 0x00), 0);
+	KUNIT_EXPECT_EQ(test, get_slave(host, 29, 0x00), 0x3f);
+	KUNIT_EXPECT_EQ(test, get_slave(host, 29, 0x12), 0x0c);
 }
 
 static void optional_lines_can_be_left_out(struct kunit *test)
@@ -94,7 +95,7 @@ static void short_pulse_converts_within_range(struct kunit *test)
 {
 	static const int uv[] = { 1800000, 2250000, 3375000, 4600000, 1200000 };
 	static const int codes[] = { 0x666, 0x800, 0xc00, 0xfff, 0x666, 0, 0, 0x400, 0x0b6 };
-	struct host *host = host_awake(test, "chips=1 cells=6 thermistors=0");
+	struct host *host = host_awake(test, "chips=1 cells=6 thermistors=none");
 	int i;
 
 	for (i = 0; i < ARRAY_SIZE(uv); i++)
@@ -155,7 +156,7 @@ static void limits_come_from_dacs_or_pins(struct kunit *test)
 
 static void thermistors_rise_with_heat(struct kunit *test)
 {
-	struct host *host = host_awake(test, "chips=1");
+	struct host *host = host_awake(test, "chips=1 thermistors=both");
 
 	rig_sim_set(host->rig, 60000, "chip1_ntc1_mc");
 	rig_sim_set(host->rig, 0, "chip1_ntc2_mc");

@@ -10,6 +10,7 @@
 
 #define COMMAND_START		BIT(0)
 #define COMMAND_CODE		GENMASK(3, 1)
+#define COMMAND_CODES		8
 
 #define STATUS_REQUEST_CRC	BIT(0)
 #define STATUS_REPLY_CRC	BIT(1)
@@ -260,7 +261,7 @@ void ams_link_finish(struct ams_chain *chain)
 	static const struct {
 		u8 (*run)(struct ams_chain *chain);
 		u8 failure;
-	} operations[FIELD_MAX(COMMAND_CODE) + 1] = {
+	} operations[COMMAND_CODES] = {
 		[LINK_READ]		  = { read_slave, AMS_DIAG_READ },
 		[LINK_WRITE]		  = { write_slave, AMS_DIAG_WRITE },
 		[LINK_ALLOCATE]		  = { allocate, AMS_DIAG_ALLOCATION },

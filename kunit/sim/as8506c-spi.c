@@ -110,13 +110,6 @@ static u8 spi_exchange(struct cellmon_sim *sim, const struct sim_spi_wire *wire,
 	return miso;
 }
 
-static void spi_deselect(struct cellmon_sim *sim, const struct sim_spi_wire *wire)
-{
-	struct ams_chain *chain = sim->model;
-
-	chain->frame.ignored = true;
-}
-
 int ams_spi_create(struct ams_chain *chain)
 {
 	const struct sim_spi_chip chip = {
@@ -127,7 +120,6 @@ int ams_spi_create(struct ams_chain *chain)
 		.idle_miso = SDO_FLOATING,
 		.select = spi_select,
 		.exchange = spi_exchange,
-		.deselect = spi_deselect,
 	};
 
 	return sim_spi_create(chain->sim, &chip);

@@ -11,6 +11,9 @@
 /* With the switch's own 5 ohms; a full cell stays within the 100 mA of figure 17. */
 #define BLEED_OHMS	47
 
+/* The chip compares 3.4 ms after the last slot, so a board's filters must be faster. */
+#define SETTLE_US	2000
+
 /* The values of the controls state and chip<N>_state. */
 static s64 get_chip_state(struct cellmon_sim *sim, void *object)
 {
@@ -149,6 +152,7 @@ static int create_chips(struct ams_chain *chain)
 	chain->chips = chips;
 	chain->count = stack->chip_count;
 	stack->bleed_ohms = chain->active ? 0 : BLEED_OHMS;
+	stack->settle_us = SETTLE_US;
 
 	for (i = 0; i < chain->count; i++) {
 		struct ams_chip *chip = &chips[i];

@@ -11,6 +11,7 @@ static const struct sim_board_type * const board_types[] = {
 	&sim_ata6870n_board,
 	&sim_sb202_board,
 	&sim_sbs_board,
+	&sim_as8506c_board,
 };
 
 const struct sim_board_type *sim_find_board_type(const char *name)
