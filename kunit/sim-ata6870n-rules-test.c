@@ -191,27 +191,29 @@ static void clk_range(struct kunit *test)
 	EXPECT_BROKEN(host, "CLK of 550001 Hz");
 }
 
-/* The host is too slow to miss a gap of 8 us, so this CLK stretches the gap to 4 ms. */
+/* The host is too slow to miss a gap of 8 us, so this CLK stretches the gap to 2 ms. */
 static void clk_gaps(struct kunit *test)
 {
-	struct host *host = host_start(test, "chips=1 clock-hz=1000");
-	struct spi_transfer held = { .tx_buf = host->tx, .len = 1, .speed_hz = 500, .cs_change = 1 };
+	struct host *host = host_start(test, "chips=1 clock-hz=2000");
+	struct spi_transfer held = {
+		.tx_buf = host->tx, .len = 1, .speed_hz = 1000, .cs_change = 1,
+	};
 
 	/* Each frame that the chip hears also breaks the range of CLK. */
-	host->speed_hz = 500;
+	host->speed_hz = 1000;
 	host_irq_word(host);
 	host->rig->expected_violations++;
 	EXPECT_BROKEN(host, "periods before a frame");
 	EXPECT_CONTROL(host, POR | COMM_ERROR, "chip1_status");
 
-	usleep_range(3000, 3000);
+	usleep_range(1500, 1500);
 	host_irq_word(host);
 	host->rig->expected_violations++;
 	EXPECT_BROKEN(host, "periods between frames");
 
-	usleep_range(4000, 4000);
+	usleep_range(2000, 2000);
 	host_irq_word(host);
-	EXPECT_BROKEN(host, "CLK of 1000 Hz");
+	EXPECT_BROKEN(host, "CLK of 2000 Hz");
 	host_clock(host, false);
 	EXPECT_BROKEN(host, "periods after a frame");
 
@@ -219,7 +221,7 @@ static void clk_gaps(struct kunit *test)
 	EXPECT_BROKEN(host, "without CLK");
 
 	host_clock(host, true);
-	usleep_range(4000, 4000);
+	usleep_range(2000, 2000);
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(host->spi, &held, 1), 0);
 	host_clock(host, false);
 	host_transfer(host, 1);
