@@ -40,10 +40,15 @@ struct host {
 	bool clk_on;
 	struct gpio_desc *powerdown;
 	u32 speed_hz;
-	unsigned int gap_us;
 	u8 tx[24] __aligned(ARCH_DMA_MINALIGN);
 	u8 rx[24];
 };
+
+/* Without the slack of fsleep(), which would hide a model that is late. */
+static inline void sleep_us(unsigned int us)
+{
+	usleep_range(us, us + 1);
+}
 
 static inline void host_clock(struct host *host, bool on)
 {
@@ -58,7 +63,7 @@ static inline void host_release(void *data)
 {
 	struct host *host = data;
 
-	udelay(10);
+	sleep_us(10);
 	if (host->clk_on)
 		host_clock(host, false);
 	clk_put(host->clk);
@@ -75,7 +80,6 @@ static inline struct host *host_start(struct kunit *test, const char *options)
 	snprintf(all_options, sizeof(all_options), "bind=none %s", options);
 	host->test = test;
 	host->speed_hz = 62500;
-	host->gap_us = 10;
 	host->rig = rig_create(test, "ata6870n", all_options);
 	KUNIT_ASSERT_FALSE(test, rig_plug(host->rig, NULL));
 	host->spi = to_spi_device(cellmon_sim_device(host->rig->sim));
@@ -99,7 +103,7 @@ static inline const u8 *host_transfer(struct host *host, unsigned int length)
 		.speed_hz = host->speed_hz,
 	};
 
-	udelay(host->gap_us);
+	sleep_us(10);
 	KUNIT_ASSERT_EQ(host->test, spi_sync_transfer(host->spi, &transfer, 1), 0);
 	return host->rx;
 }
@@ -154,14 +158,18 @@ static inline int host_acquire(struct host *host, unsigned int chip, u8 operatio
 	int status;
 
 	SEND(host, CHIP(chip), WR_OPERATION, operation);
-	fsleep(8300);
+	sleep_us(8300);
 	status = host_read(host, chip, RD_STATUS);
 	host_burst(host, chip, words);
 	return status;
 }
 
 #define SET(host, value, ...) rig_sim_set((host)->rig, value, __VA_ARGS__)
-#define EXPECT_CONTROL(host, value, ...) \
-	KUNIT_EXPECT_EQ((host)->test, rig_sim_get((host)->rig, __VA_ARGS__), value)
+#define EXPECT_CONTROL(host, value, ...)						\
+	do {										\
+		struct rig *rig_ = (host)->rig;						\
+											\
+		KUNIT_EXPECT_EQ(rig_->test, rig_sim_get(rig_, __VA_ARGS__), value);	\
+	} while (0)
 
 #endif

@@ -13,14 +13,13 @@ DECLARE_CRC8_TABLE(crc_table);
 #define SEND_CHECKED(host, chips, ...) SEND(host, chips, __VA_ARGS__, CRC(__VA_ARGS__))
 
 /* Exactly one more violation has been counted, and logged as @rule. */
-#define EXPECT_BROKEN(host, rule)							\
-	do {										\
-		struct host *host_ = (host);						\
-											\
-		host_->rig->expected_violations++;					\
-		EXPECT_CONTROL(host_, host_->rig->expected_violations, "violations");	\
-		KUNIT_EXPECT_TRUE(host_->test, rig_logged(host_->rig, rule));		\
-	} while (0)
+static void expect_broken(struct host *host, const char *rule)
+{
+	s64 expected = ++host->rig->expected_violations;
+
+	KUNIT_EXPECT_EQ_MSG(host->test, rig_sim_get(host->rig, "violations"), expected, "%s", rule);
+	KUNIT_EXPECT_TRUE_MSG(host->test, rig_logged(host->rig, rule), "%s", rule);
+}
 
 static void chip_sends_checksum(struct kunit *test)
 {
@@ -124,7 +123,7 @@ static void frame_rules(struct kunit *test)
 	for (unsigned int i = 0; i < ARRAY_SIZE(bad_frames); i++) {
 		memcpy(host->tx, bad_frames[i].bytes, bad_frames[i].length);
 		host_transfer(host, bad_frames[i].length);
-		EXPECT_BROKEN(host, bad_frames[i].rule);
+		expect_broken(host, bad_frames[i].rule);
 	}
 	EXPECT_CONTROL(host, 0, "checksum_errors");
 }
@@ -135,20 +134,20 @@ static void sequence_rules(struct kunit *test)
 
 	SEND(host, 0x0003, WR_OPERATION, 0x03);
 	SEND(host, 0x0003, WR_OPERATION, 0x0b);
-	EXPECT_BROKEN(host, "requested during another");
+	expect_broken(host, "requested during another");
 	host_read16(host, 1, RD_DATA);
-	EXPECT_BROKEN(host, "read during a conversion");
-	fsleep(8300);
+	expect_broken(host, "read during a conversion");
+	sleep_us(8300);
 	SEND(host, 0x0003, WR_OPERATION, 0x0b);
-	EXPECT_BROKEN(host, "before Status was read");
+	expect_broken(host, "before Status was read");
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_OPERATION), 0x03);
 
 	SEND(host, CHIP(1), WR_TIMER, 1);
-	udelay(100);
+	sleep_us(100);
 	SEND(host, CHIP(1), WR_TIMER, 2);
 	/* Long enough for CLK, too short for the timer. */
 	SEND(host, CHIP(1), WR_TIMER, 3);
-	EXPECT_BROKEN(host, "LFTimer written twice");
+	expect_broken(host, "LFTimer written twice");
 }
 
 static void sck_rules(struct kunit *test)
@@ -175,7 +174,7 @@ static void sck_rules(struct kunit *test)
 		SEND(host, CHIP(1), WR_DISCH, 0x01);
 		host->speed_hz++;
 		SEND(host, CHIP(1), WR_DISCH, 0x02);
-		EXPECT_BROKEN(host, limits[i].rule);
+		expect_broken(host, limits[i].rule);
 		EXPECT_CONTROL(host, 0x01, "chip1_discharge");
 	}
 }
@@ -185,10 +184,10 @@ static void clk_range(struct kunit *test)
 	struct host *host = host_start(test, "chips=1 clock-hz=449999");
 
 	host_irq_word(host);
-	EXPECT_BROKEN(host, "CLK of 449999 Hz");
+	expect_broken(host, "CLK of 449999 Hz");
 	host = host_start(test, "chips=1 clock-hz=550001");
 	host_irq_word(host);
-	EXPECT_BROKEN(host, "CLK of 550001 Hz");
+	expect_broken(host, "CLK of 550001 Hz");
 }
 
 /* The host is too slow to miss a gap of 8 us, so this CLK stretches the gap to 2 ms. */
@@ -203,30 +202,30 @@ static void clk_gaps(struct kunit *test)
 	host->speed_hz = 1000;
 	host_irq_word(host);
 	host->rig->expected_violations++;
-	EXPECT_BROKEN(host, "periods before a frame");
+	expect_broken(host, "periods before a frame");
 	EXPECT_CONTROL(host, POR | COMM_ERROR, "chip1_status");
 
-	usleep_range(1500, 1500);
+	sleep_us(1500);
 	host_irq_word(host);
 	host->rig->expected_violations++;
-	EXPECT_BROKEN(host, "periods between frames");
+	expect_broken(host, "periods between frames");
 
-	usleep_range(2000, 2000);
+	sleep_us(2000);
 	host_irq_word(host);
-	EXPECT_BROKEN(host, "CLK of 2000 Hz");
+	expect_broken(host, "CLK of 2000 Hz");
 	host_clock(host, false);
-	EXPECT_BROKEN(host, "periods after a frame");
+	expect_broken(host, "periods after a frame");
 
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_REV_ID), 0);
-	EXPECT_BROKEN(host, "without CLK");
+	expect_broken(host, "without CLK");
 
 	host_clock(host, true);
-	usleep_range(2000, 2000);
+	sleep_us(2000);
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(host->spi, &held, 1), 0);
 	host_clock(host, false);
 	host_transfer(host, 1);
 	host->rig->expected_violations++;
-	EXPECT_BROKEN(host, "stopped during a frame");
+	expect_broken(host, "stopped during a frame");
 }
 
 static void mode_and_power_rules(struct kunit *test)
@@ -235,16 +234,16 @@ static void mode_and_power_rules(struct kunit *test)
 
 	gpiod_set_value_cansleep(host->powerdown, 1);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_REV_ID), 0);
-	EXPECT_BROKEN(host, "while powered down");
+	expect_broken(host, "while powered down");
 	gpiod_set_value_cansleep(host->powerdown, 0);
-	usleep_range(3300, 3300);
+	sleep_us(3300);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_REV_ID), 0);
-	EXPECT_BROKEN(host, "before power-up has ended");
+	expect_broken(host, "before power-up has ended");
 
 	host->spi->mode = SPI_MODE_1;
 	KUNIT_ASSERT_EQ(test, spi_setup(host->spi), 0);
 	host_irq_word(host);
-	EXPECT_BROKEN(host, "in place of mode 0");
+	expect_broken(host, "in place of mode 0");
 }
 
 static int make_crc_table(struct kunit_suite *suite)

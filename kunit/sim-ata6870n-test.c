@@ -74,9 +74,9 @@ static void operation_states(struct kunit *test)
 
 	/* 4097 periods of this clock are 9104 us. */
 	SEND(host, CHIP(1), WR_OPERATION, 0x03);
-	usleep_range(8800, 8800);
+	sleep_us(8800);
 	EXPECT_CONTROL(host, 0, "pin_irq");
-	usleep_range(310, 310);
+	sleep_us(310);
 	EXPECT_CONTROL(host, 1, "pin_irq");
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_OP_STATUS), 2);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_OP_STATUS), 0);
@@ -89,7 +89,7 @@ static void operation_states(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_OP_STATUS), 1);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_OP_STATUS), 1);
 	SEND(host, CHIP(1), WR_OPERATION, 0x02);
-	fsleep(10000);
+	sleep_us(10000);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_OP_STATUS), 3);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), 0);
 	EXPECT_CONTROL(host, 2, "conversions");
@@ -201,7 +201,7 @@ static void discharge_skew(struct kunit *test)
 	host_acquire(host, 1, 0x03, rested);
 	SEND(host, CHIP(1), WR_OPERATION, 0x03);
 	SEND(host, CHIP(1), WR_DISCH, 0x20);
-	fsleep(8300);
+	sleep_us(8300);
 	host_read(host, 1, RD_STATUS);
 	host_burst(host, 1, words);
 	KUNIT_EXPECT_LT(test, words[0], rested[0] - 2);
@@ -213,7 +213,7 @@ static void discharge_skew(struct kunit *test)
 
 	SEND(host, CHIP(1), WR_DISCH, 0x20);
 	SEND(host, CHIP(1), WR_DISCH, 0);
-	usleep_range(10000, 10000);
+	sleep_us(10000);
 	host_acquire(host, 1, 0x03, words);
 	EXPECT_NEAR(test, words[0], rested[0], 1);
 }
@@ -246,12 +246,12 @@ static void low_frequency_timer(struct kunit *test)
 
 	/* A period below the count restarts it. This one is 164 ms. */
 	SEND(host, CHIP(1), WR_TIMER, 0x01);
-	usleep_range(160000, 160000);
+	sleep_us(160000);
 	EXPECT_CONTROL(host, 0, "pin_irq");
-	usleep_range(4000, 4000);
+	sleep_us(4000);
 	EXPECT_CONTROL(host, 1, "pin_irq");
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), POR | TIMER_DONE);
-	usleep_range(164000, 164000);
+	sleep_us(164000);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), TIMER_DONE);
 
 	msleep(100);
@@ -268,20 +268,20 @@ static void power_down(struct kunit *test)
 
 	SEND(host, CHIP(1), WR_DISCH, 0x01);
 	gpiod_set_value_cansleep(host->powerdown, 1);
-	usleep_range(9500, 9500);
+	sleep_us(9500);
 	gpiod_set_value_cansleep(host->powerdown, 0);
-	usleep_range(3800, 3800);
+	sleep_us(3800);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_DISCH), 0x01);
 	host_read(host, 1, RD_STATUS);
 
 	gpiod_set_value_cansleep(host->powerdown, 1);
-	usleep_range(10000, 10000);
+	sleep_us(10000);
 	EXPECT_CONTROL(host, 0, "cell1_bleeding");
 	EXPECT_CONTROL(host, 0, "awake_chips");
 	EXPECT_CONTROL(host, 1, "pin_irq");
 	KUNIT_EXPECT_EQ(test, cellmon_sim_set(host->rig->sim, "abandon", 1), -EHOSTDOWN);
 	gpiod_set_value_cansleep(host->powerdown, 0);
-	usleep_range(3800, 3800);
+	sleep_us(3800);
 	EXPECT_CONTROL(host, 0, "pin_irq");
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), POR);
 }
@@ -318,10 +318,10 @@ static void abandoned_chain(struct kunit *test)
 	SET(host, 1, "abandon");
 	msleep(50);
 	host_clock(host, true);
-	usleep_range(7000, 7000);
+	sleep_us(7000);
 	EXPECT_CONTROL(host, 1, "chip2_op_status");
 	EXPECT_CONTROL(host, 1, "chip2_checksum");
-	usleep_range(1200, 1200);
+	sleep_us(1200);
 	EXPECT_CONTROL(host, READY, "chip2_status");
 }
 

@@ -50,7 +50,8 @@ static u16 value_of(const struct ata_frame *frame, const struct ata_register *re
 
 static bool addressed(const struct ata_chip *chip)
 {
-	return ata_reachable(chip) && (chip->board->frame.identification & BIT(chip->wiring->index));
+	return ata_reachable(chip) &&
+	       (chip->board->frame.identification & BIT(chip->wiring->index));
 }
 
 static void report(struct ata_board *board, const char *rule)
@@ -62,7 +63,7 @@ static void report(struct ata_board *board, const char *rule)
 
 static void flag_all_chips(struct ata_board *board)
 {
-	ata_for_each_chip(board, chip)
+	for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 		if (ata_reachable(chip))
 			chip->regs[ATA_STATUS] |= ATA_COMM_ERROR;
 }
@@ -144,7 +145,7 @@ static void prepare_replies(struct ata_board *board)
 	const char *rule = NULL;
 
 	ata_advance(board->sim);
-	ata_for_each_chip(board, chip) {
+	for (struct ata_chip *chip = board->chips; chip; chip = chip->above) {
 		memset(chip->reply, 0, sizeof(chip->reply));
 		if (!addressed(chip) || !reg || !reg->readable)
 			continue;
@@ -168,7 +169,7 @@ static u8 reply_byte(struct ata_board *board, unsigned int index)
 	if (index > ATA_MAX_DATA_BYTES)
 		return 0;
 
-	ata_for_each_chip(board, chip)
+	for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 		miso |= chip->reply[index];
 	return miso;
 }
@@ -250,7 +251,7 @@ static void deliver(struct ata_board *board, const struct ata_register *reg, boo
 	const char *rule = NULL;
 	bool refused = false;
 
-	ata_for_each_chip(board, chip) {
+	for (struct ata_chip *chip = board->chips; chip; chip = chip->above) {
 		u16 error = wrong ? ATA_CHK_ERROR : 0;
 
 		if (!addressed(chip))
@@ -287,7 +288,7 @@ static void end_frame(struct ata_board *board, unsigned int length)
 	rule = malformed(frame, reg, length - DATA_START);
 	if (rule) {
 		report(board, rule);
-		ata_for_each_chip(board, chip)
+		for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 			if (addressed(chip))
 				chip->regs[ATA_STATUS] |= ATA_COMM_ERROR;
 		return;

@@ -28,7 +28,7 @@ u16 ata_irq_word(struct ata_board *board)
 {
 	u16 word = 0;
 
-	ata_for_each_chip(board, chip)
+	for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 		if (ata_reachable(chip) &&
 		    (chip->regs[ATA_STATUS] & ~chip->regs[ATA_IRQ_MASK] & ATA_IRQ_SOURCES))
 			word |= 0x8000 >> chip->wiring->index;
@@ -48,14 +48,14 @@ void ata_advance(struct cellmon_sim *sim)
 	bool request;
 
 	if (sim->now >= board->power_ends) {
-		ata_for_each_chip(board, chip)
+		for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 			ata_reset(chip, board->power_ends);
 		board->powered = false;
 		board->power_ends = KTIME_MAX;
 		next = KTIME_MAX;
 	}
 	if (board->powered)
-		ata_for_each_chip(board, chip)
+		for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 			next = min(next, ata_chip_advance(chip, sim->now));
 
 	if (!board->has_irq)
@@ -86,7 +86,7 @@ static void clock_changed(struct cellmon_sim *sim, struct sim_clock *clock)
 	struct ata_board *board = sim->model;
 
 	if (clock->enabled) {
-		ata_for_each_chip(board, chip)
+		for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
 			chip->conversion_end += sim->now - board->clock_changed;
 	} else {
 		ata_spi_clock_stopped(board);
@@ -126,7 +126,7 @@ static int abandon(struct cellmon_sim *sim, void *object, s64 value)
 	if (!board->pd_n.level)
 		return -EHOSTDOWN;
 
-	ata_for_each_chip(board, chip) {
+	for (struct ata_chip *chip = board->chips; chip; chip = chip->above) {
 		chip->regs[ATA_CTRL] |= ATA_CTRL_CHECKSUM;
 		chip->regs[ATA_STATUS] = 0;
 		chip->regs[ATA_OPERATION] = ATA_OP_CELLS | ATA_OP_REQUEST;
@@ -265,11 +265,12 @@ static int create_chips(struct ata_board *board)
 		struct ata_chip *chip = &board->chips[i];
 
 		chip->board = board;
+		chip->above = i + 1 < count ? chip + 1 : NULL;
 		chip->wiring = &sim->stack->chips[i];
 		chip->revision = REVISION_B;
 		chip->mfirst = i == 0;
-		for (unsigned int channel = 0; channel < ATA_CHANNELS; channel++)
-			chip->offsets[channel] = offset ?: spread_offset(i * ATA_CHANNELS + channel);
+		for (unsigned int j = 0; j < ATA_CHANNELS; j++)
+			chip->offsets[j] = offset ?: spread_offset(i * ATA_CHANNELS + j);
 		ata_reset(chip, sim->now);
 	}
 	return sim_add_control_array(sim, chip_controls, board->chips, sizeof(*board->chips),

@@ -70,6 +70,7 @@ enum ata_fault { ATA_HEALTHY, ATA_FAULT_LASTING, ATA_FAULT_UNTIL_RESET };
 
 struct ata_chip {
 	struct ata_board *board;
+	struct ata_chip *above;
 	struct sim_chip *wiring;
 	u16 regs[ATA_STORED_REGISTERS];
 
@@ -137,10 +138,6 @@ struct ata_board {
 	bool irq_lost;
 	s64 checksum_errors;
 };
-
-#define ata_for_each_chip(board, chip) \
-	for (struct ata_chip *chip = (board)->chips; \
-	     chip < (board)->chips + (board)->sim->stack->chip_count; chip++)
 
 static inline bool ata_reachable(const struct ata_chip *chip)
 {
