@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-export FILTER CASE VERBOSE
+export FILTER CASE VERBOSE LEAKS
 
 .PHONY: modules clean demo shell test soak lint help
 
