@@ -326,7 +326,7 @@ static int create_pins(struct cellmon_sim *sim, struct sim_i2c *bus)
 		.name = "detect", .property = "battery-detect-gpios", .level = true,
 	};
 	bus->smbalert = (struct sim_pin) {
-		.name = "smbalert", .irq_type = IRQ_TYPE_EDGE_FALLING, .level = true,
+		.name = "smbalert", .irq_type = IRQ_TYPE_LEVEL_LOW, .level = true,
 	};
 	if (bus->has_detect)
 		ret = sim_pin_create(sim, &bus->detect);
