@@ -19,7 +19,7 @@ enum {
 /* CFGR0 with both GPIOs released */
 enum { STANDBY = 0x60, MEASURE = 0x61, CELL10 = 0x08, LVLPL = 0x10 };
 
-#define CONFIG(...)	((const u8[6]){ __VA_ARGS__ })
+#define CONFIG(...)	((const u8[6]) { __VA_ARGS__ })
 #define CODE(uv)	((uv) / 1500 + 512)
 #define BLANK		0xfff
 

@@ -103,7 +103,7 @@ static void spi_takes_its_time_and_keeps_its_limits(struct kunit *test)
 
 	/* A frame may span messages. */
 	transfers[0].cs_change = 1;
-	memset(wire->rx, 0, 1);
+	wire->rx[0] = 0;
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(wire->spi, transfers, 1), 0);
 	KUNIT_ASSERT_EQ(test, spi_read(wire->spi, wire->rx, 1), 0);
 	KUNIT_EXPECT_EQ(test, wire->rx[0], 0xe0);
@@ -207,7 +207,7 @@ static void controller_takes_a_device_tree_node(struct kunit *test)
 	bus = of_changeset_create_node(changes, of_root, "sim-spi");
 	chip = bus ? of_changeset_create_node(changes, bus, "chip@0") : NULL;
 	KUNIT_ASSERT_NOT_NULL(test, chip);
-	KUNIT_ASSERT_EQ(test, of_changeset_add_prop_string(changes, chip, "compatible", "no,chip") ?:
+	KUNIT_ASSERT_EQ(test, of_changeset_add_prop_string(changes, chip, "compatible", "none") ?:
 			of_changeset_add_prop_u32(changes, chip, "reg", 0) ?:
 			of_changeset_add_prop_u32(changes, chip, "spi-max-frequency", 500000) ?:
 			of_changeset_add_prop_bool(changes, chip, "spi-cpol") ?:
@@ -327,7 +327,8 @@ static void lines_interrupt_on_edges_and_levels(struct kunit *test)
 	for (unsigned int i = 0; i < ARRAY_SIZE(cases); i++) {
 		count.calls = 0;
 		gpiod_set_value(count.line, 0);
-		KUNIT_ASSERT_EQ(test, request_irq(irq, count_irq, cases[i].flags, "test", &count), 0);
+		KUNIT_ASSERT_EQ(test, request_irq(irq, count_irq, cases[i].flags, "test", &count),
+				0);
 		disable_irq(irq);
 		gpiod_set_value(count.line, 1);
 		sleep_us(2000);

@@ -53,7 +53,7 @@ static inline const u8 *wire_send(struct wire *wire, u16 command, unsigned int l
 
 static inline void sleep_us(unsigned long us)
 {
-	usleep_range(us, us);
+	usleep_range(us, us + 1);
 }
 
 #endif

@@ -149,7 +149,7 @@ struct sim_control {
 
 /* As in { "chip#_die_mc", SIM_FIELD_RW(struct sim_chip, die_mc, -55000, 200000) } */
 #define SIM_RANGE(low, high) .min = (low), .max = (high)
-#define SIM_FIELD(type, field) .offset = offsetof(type, field), .size = sizeof_field(type, field)
+#define SIM_FIELD(...) .offset = offsetof(__VA_ARGS__), .size = sizeof_field(__VA_ARGS__)
 #define SIM_FIELD_RW(type, field, low, high) \
 	SIM_FIELD(type, field), SIM_RANGE(low, high), .writable = true
 

@@ -56,8 +56,8 @@ void sim_stack_deal_capacity(struct sim_stack *stack)
 /* Returns the length of the list. */
 static int parse_cells(struct sim_stack *stack, const char *text, u32 *counts)
 {
-	const struct sim_stack_type *type = stack->type;
 	char *copy __free(kfree) = kstrdup(text, GFP_KERNEL);
+	const struct sim_stack_type *type = stack->type;
 	char *rest = copy, *word;
 	unsigned int listed = 0;
 	u32 count;
