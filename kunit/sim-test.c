@@ -85,7 +85,7 @@ static void spi_takes_its_time_and_keeps_its_limits(struct kunit *test)
 	};
 	ktime_t start;
 
-	KUNIT_EXPECT_EQ(test, wire_try(wire, RDCFG, 49), -EMSGSIZE);
+	KUNIT_EXPECT_EQ(test, spi_max_transfer_size(wire->spi), 50);
 	rig_sim_set(wire->rig, 0, "frames");
 	start = ktime_get();
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(wire->spi, transfers, 3), 0);
