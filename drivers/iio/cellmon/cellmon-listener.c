@@ -25,7 +25,9 @@ static void summarise(struct cellmon_state *st, struct cellmon_summary *summary)
 {
 	*summary = (struct cellmon_summary){
 		.time = ktime_get_boottime(),
-		.next_within = st->watch.period + 2 * st->cache.longest,
+		/* A listener may cut the power, so a busy host gets half a period's grace. */
+		.next_within = st->watch.period + (st->watch.period >> 1) +
+			       2 * st->cache.longest,
 		.balancing = st->balance.bled,
 		.valid = st->running,
 		.lowest_uv = S32_MAX,
