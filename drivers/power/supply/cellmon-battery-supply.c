@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The battery's properties in the power supply class. */
+#include <linux/cleanup.h>
+#include <linux/device.h>
+#include <linux/math64.h>
+#include <linux/property.h>
+
+#include "cellmon-battery.h"
+
+#define LOW_PERCENT		10
+#define CRITICAL_PERCENT	3
+
+#define NEEDS_CURRENT		BIT(0)
+#define NEEDS_THERMISTOR	BIT(1)
+#define NEEDS_CHARGE_SWITCH	BIT(2)
+#define NEEDS_SMALL_ENERGY	BIT(3)
+
+static const struct {
+	enum power_supply_property property;
+	unsigned int needs;
+} battery_properties[] = {
+	{ POWER_SUPPLY_PROP_STATUS },
+	{ POWER_SUPPLY_PROP_HEALTH },
+	{ POWER_SUPPLY_PROP_PRESENT },
+	{ POWER_SUPPLY_PROP_MODEL_NAME },
+	{ POWER_SUPPLY_PROP_VOLTAGE_NOW },
+	{ POWER_SUPPLY_PROP_VOLTAGE_MIN_DESIGN },
+	{ POWER_SUPPLY_PROP_VOLTAGE_MAX_DESIGN },
+	{ POWER_SUPPLY_PROP_CAPACITY },
+	{ POWER_SUPPLY_PROP_CAPACITY_ERROR_MARGIN },
+	{ POWER_SUPPLY_PROP_CAPACITY_LEVEL },
+	{ POWER_SUPPLY_PROP_CHARGE_NOW },
+	{ POWER_SUPPLY_PROP_CHARGE_FULL },
+	{ POWER_SUPPLY_PROP_CHARGE_FULL_DESIGN },
+	{ POWER_SUPPLY_PROP_ENERGY_NOW, NEEDS_SMALL_ENERGY },
+	{ POWER_SUPPLY_PROP_ENERGY_FULL, NEEDS_SMALL_ENERGY },
+	{ POWER_SUPPLY_PROP_ENERGY_FULL_DESIGN, NEEDS_SMALL_ENERGY },
+	{ POWER_SUPPLY_PROP_CURRENT_NOW, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_CURRENT_AVG, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_TIME_TO_EMPTY_NOW, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_TIME_TO_EMPTY_AVG, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_TIME_TO_FULL_NOW, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_TIME_TO_FULL_AVG, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_CYCLE_COUNT, NEEDS_CURRENT },
+	{ POWER_SUPPLY_PROP_TEMP, NEEDS_THERMISTOR },
+	{ POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR, NEEDS_CHARGE_SWITCH },
+};
+
+static int put(union power_supply_propval *val, s64 value)
+{
+	if (value < INT_MIN || value > INT_MAX)
+		return -ENODATA;
+	val->intval = value;
+	return 0;
+}
+
+static int put_seconds(union power_supply_propval *val, int seconds)
+{
+	return seconds < 0 ? seconds : put(val, seconds);
+}
+
+static int battery_capacity_level(const struct cellmon_battery *bat)
+{
+	if (!battery_has_readings(bat))
+		return POWER_SUPPLY_CAPACITY_LEVEL_UNKNOWN;
+	if (bat->level.percent <= CRITICAL_PERCENT ||
+	    protect_has(&bat->protect, PROTECT_UNDERVOLTAGE))
+		return POWER_SUPPLY_CAPACITY_LEVEL_CRITICAL;
+	if (bat->level.percent <= LOW_PERCENT)
+		return POWER_SUPPLY_CAPACITY_LEVEL_LOW;
+	if (bat->gauge.full)
+		return POWER_SUPPLY_CAPACITY_LEVEL_FULL;
+	return POWER_SUPPLY_CAPACITY_LEVEL_NORMAL;
+}
+
+/* The hottest thermistor, unless the coldest is why health says "Cold". */
+static s32 battery_temp_mc(const struct cellmon_battery *bat)
+{
+	if (protect_health(&bat->protect) == POWER_SUPPLY_HEALTH_COLD)
+		return bat->gauge.last.coldest_mc;
+	return bat->gauge.last.hottest_mc;
+}
+
+static int battery_get_measured(const struct cellmon_battery *bat, enum power_supply_property psp,
+				union power_supply_propval *val)
+{
+	const struct gauge_level *level = &bat->level;
+	const struct gauge *gauge = &bat->gauge;
+	const struct pack *pack = &bat->pack;
+	s32 average_ua = gauge_average_ua(gauge);
+	s32 ua = gauge->last.current_ua;
+
+	switch (psp) {
+	case POWER_SUPPLY_PROP_VOLTAGE_NOW:
+		return bat->out_of_range ? -ENODATA : put(val, gauge->last.total_uv);
+	case POWER_SUPPLY_PROP_CURRENT_NOW:
+		return put(val, ua);
+	case POWER_SUPPLY_PROP_CURRENT_AVG:
+		return put(val, average_ua);
+	case POWER_SUPPLY_PROP_TEMP:
+		return put(val, DIV_ROUND_CLOSEST(battery_temp_mc(bat), 100));
+	case POWER_SUPPLY_PROP_CAPACITY:
+		return put(val, level->percent);
+	case POWER_SUPPLY_PROP_CAPACITY_ERROR_MARGIN:
+		return put(val, level->margin_percent);
+	case POWER_SUPPLY_PROP_CHARGE_NOW:
+		return put(val, level->now_uah);
+	case POWER_SUPPLY_PROP_CHARGE_FULL:
+		return put(val, level->full_uah);
+	case POWER_SUPPLY_PROP_ENERGY_NOW:
+		return put(val, pack_energy_uwh(pack, level->now_uah, level->soc));
+	case POWER_SUPPLY_PROP_ENERGY_FULL:
+		return put(val, pack_energy_uwh(pack, level->full_uah, SOC_FULL));
+	case POWER_SUPPLY_PROP_TIME_TO_EMPTY_NOW:
+		return put_seconds(val, gauge_seconds_to_empty(gauge, pack, ua));
+	case POWER_SUPPLY_PROP_TIME_TO_EMPTY_AVG:
+		return put_seconds(val, gauge_seconds_to_empty(gauge, pack, average_ua));
+	case POWER_SUPPLY_PROP_TIME_TO_FULL_NOW:
+		return put_seconds(val, gauge_seconds_to_full(gauge, pack, ua));
+	case POWER_SUPPLY_PROP_TIME_TO_FULL_AVG:
+		return put_seconds(val, gauge_seconds_to_full(gauge, pack, average_ua));
+	default:
+		return -EINVAL;
+	}
+}
+
+static int battery_get_property(struct power_supply *psy, enum power_supply_property psp,
+				union power_supply_propval *val)
+{
+	struct cellmon_battery *bat = power_supply_get_drvdata(psy);
+	const struct pack *pack = &bat->pack;
+
+	guard(mutex)(&bat->lock);
+
+	switch (psp) {
+	case POWER_SUPPLY_PROP_STATUS:
+		return put(val, battery_status(bat));
+	case POWER_SUPPLY_PROP_HEALTH:
+		return put(val, protect_health(&bat->protect));
+	case POWER_SUPPLY_PROP_PRESENT:
+		return put(val, 1);
+	case POWER_SUPPLY_PROP_MODEL_NAME:
+		val->strval = bat->model;
+		return 0;
+	case POWER_SUPPLY_PROP_VOLTAGE_MIN_DESIGN:
+		return put(val, (s64)pack->empty_uv * pack->cells);
+	case POWER_SUPPLY_PROP_VOLTAGE_MAX_DESIGN:
+		return put(val, (s64)pack->full_uv * pack->cells);
+	case POWER_SUPPLY_PROP_CAPACITY_LEVEL:
+		return put(val, battery_capacity_level(bat));
+	case POWER_SUPPLY_PROP_CHARGE_FULL_DESIGN:
+		return put(val, pack->design_uah);
+	case POWER_SUPPLY_PROP_ENERGY_FULL_DESIGN:
+		return put(val, bat->design_uwh);
+	case POWER_SUPPLY_PROP_CYCLE_COUNT:
+		return put(val, gauge_cycles(&bat->gauge, pack));
+	case POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR:
+		return put(val, bat->inhibit_charge ? POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE :
+						      POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO);
+	default:
+		return battery_has_readings(bat) ? battery_get_measured(bat, psp, val) : -ENODATA;
+	}
+}
+
+static int battery_property_is_writeable(struct power_supply *psy, enum power_supply_property psp)
+{
+	return psp == POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR;
+}
+
+static int battery_set_property(struct power_supply *psy, enum power_supply_property psp,
+				const union power_supply_propval *val)
+{
+	struct cellmon_battery *bat = power_supply_get_drvdata(psy);
+	bool inhibit = val->intval == POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE;
+
+	if (psp != POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR || !bat->switches[PROTECT_CHARGE] ||
+	    (!inhibit && val->intval != POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO))
+		return -EINVAL;
+
+	guard(mutex)(&bat->lock);
+	bat->inhibit_charge = inhibit;
+	battery_apply(bat);
+	if (bat->running)
+		power_supply_changed(psy);
+	return 0;
+}
+
+static unsigned int battery_features(const struct cellmon_battery *bat)
+{
+	return (bat->pack.has_current ? NEEDS_CURRENT : 0) |
+	       (bat->pack.has_temp ? NEEDS_THERMISTOR : 0) |
+	       (bat->switches[PROTECT_CHARGE] ? NEEDS_CHARGE_SWITCH : 0) |
+	       (bat->design_uwh <= INT_MAX ? NEEDS_SMALL_ENERGY : 0);
+}
+
+int battery_register_supply(struct cellmon_battery *bat)
+{
+	struct power_supply_config config = {
+		.fwnode = dev_fwnode(bat->dev),
+		.drv_data = bat,
+		.attr_grp = battery_groups,
+	};
+	enum power_supply_property *properties;
+	size_t count = 0;
+
+	properties = devm_kcalloc(bat->dev, ARRAY_SIZE(battery_properties), sizeof(*properties),
+				  GFP_KERNEL);
+	if (!properties)
+		return -ENOMEM;
+
+	for (size_t i = 0; i < ARRAY_SIZE(battery_properties); i++)
+		if (!(battery_properties[i].needs & ~battery_features(bat)))
+			properties[count++] = battery_properties[i].property;
+
+	snprintf(bat->model, sizeof(bat->model), "%u-cell stack", bat->pack.cells);
+	bat->desc = (struct power_supply_desc) {
+		.name = dev_name(bat->dev),
+		.type = POWER_SUPPLY_TYPE_BATTERY,
+		.properties = properties,
+		.num_properties = count,
+		.charge_behaviours = BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO) |
+				     BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE),
+		.get_property = battery_get_property,
+		.set_property = battery_set_property,
+		.property_is_writeable = battery_property_is_writeable,
+		/* A thermal zone complains whenever there is no reading. */
+		.no_thermal = true,
+	};
+
+	bat->psy = devm_power_supply_register(bat->dev, &bat->desc, &config);
+	if (IS_ERR(bat->psy))
+		return dev_err_probe(bat->dev, PTR_ERR(bat->psy), "cannot register the supply\n");
+	return 0;
+}
