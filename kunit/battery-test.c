@@ -1,0 +1,338 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* cellmon-battery on a simulated stack: what users read, and what the switches do. */
+#include <linux/module.h>
+#include <linux/pm.h>
+
+#include "battery-rig.h"
+
+#define SHORT_STACK "chips=1 cells=4 battery=1"
+#define BARE_STACK SHORT_STACK " current-sensor=0 pack-switches=0 thermistors=none"
+
+enum switches { NEITHER, CHARGE, DISCHARGE, BOTH };
+
+#define EXPECT_SWITCHES(test, expected) KUNIT_EXPECT_EQ(test, switches((test)->priv), expected)
+
+struct fixture {
+	struct rig *rig;
+	struct device *battery;
+	char monitor[256];
+};
+
+static enum switches switches(struct fixture *f)
+{
+	return rig_sim_get(f->rig, "pin_charge_enable") * CHARGE +
+	       rig_sim_get(f->rig, "pin_discharge_enable") * DISCHARGE;
+}
+
+static struct fixture *plug(struct rig *rig)
+{
+	struct fixture *f = kunit_kzalloc(rig->test, sizeof(*f), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(rig->test, f);
+	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, NULL));
+	rig->test->priv = f;
+	f->rig = rig;
+	f->battery = rig_platform_device(rig, "cellmon-battery.");
+	strscpy(f->monitor, rig->dir, sizeof(f->monitor));
+	rig_point_at_supply(rig, f->battery);
+	two_periods();
+	return f;
+}
+
+static struct fixture *start(struct kunit *test, const char *options)
+{
+	return plug(rig_create(test, "ltc6803", options));
+}
+
+static void set(struct rig *rig, const char *control, s64 value)
+{
+	rig_sim_set(rig, value, "%s", control);
+	two_periods();
+}
+
+static void reports_a_discharge_and_a_charge(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "ltc6803", SHORT_STACK);
+	s64 before;
+
+	rig_sim_set(rig, 700000, "soc");
+	plug(rig);
+	EXPECT_TEXT(rig, "status", "Not charging");
+	EXPECT_TEXT(rig, "health", "Good");
+	EXPECT_TEXT(rig, "capacity", "70");
+	EXPECT_TEXT(rig, "capacity_level", "Normal");
+	EXPECT_TEXT(rig, "cycle_count", "0");
+	EXPECT_NEAR(test, rig_read_int(rig, "voltage_now"), 4 * 3880000, 4 * 1500);
+	EXPECT_NEAR(test, rig_read_int(rig, "temp"), 250, 2);
+	/* The area under the simulator's curve: 3.744 V on average, 3.613 V below 70 percent. */
+	EXPECT_NEAR(test, rig_read_int(rig, "energy_full_design"), 37440000, 200000);
+	EXPECT_NEAR(test, rig_read_int(rig, "energy_now"), 25290000, 250000);
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "time_to_empty_now"), -ENODATA);
+
+	set(rig, "load_ua", -1800000);
+	before = rig_read_int(rig, "charge_now");
+	ssleep(10);
+	EXPECT_TEXT(rig, "status", "Discharging");
+	EXPECT_TEXT(rig, "current_now", "-1800000");
+	EXPECT_NEAR(test, before - rig_read_int(rig, "charge_now"), 5000, 500);
+	EXPECT_NEAR(test, rig_read_int(rig, "current_avg"), -530000, 40000);
+	EXPECT_NEAR(test, rig_read_int(rig, "time_to_empty_now"), 3450, 60);
+	KUNIT_EXPECT_GT(test, rig_read_int(rig, "time_to_empty_avg"), 10000);
+
+	set(rig, "load_ua", 125000);
+	EXPECT_TEXT(rig, "status", "Charging");
+	EXPECT_NEAR(test, rig_read_int(rig, "time_to_full_now"), 21760, 300);
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "time_to_full_avg"), -ENODATA);
+}
+
+static const struct fault {
+	const char *name, *control;
+	s64 bad, good;
+	const char *protection, *health;
+	enum switches left;
+	/* The current that releases it, if the cause going away does not. */
+	int release_ua;
+} faults[] = {
+	{ "overvoltage", "cell2_uv", 4260000, 4200000, "overvoltage", "Over voltage",
+	  DISCHARGE, -100000 },
+	{ "below the converter", "cell2_uv", -1000000, 3700000, "undervoltage", "Dead", CHARGE },
+	{ "undervoltage", "cell4_uv", 2990000, 3100000, "undervoltage", "Dead", CHARGE, 100000 },
+	{ "hot", "chip1_ntc1_mc", 61000, 25000, "overtemperature", "Overheat", NEITHER },
+	{ "cold", "chip1_ntc1_mc", -21000, 25000, "undertemperature", "Cold", NEITHER },
+	{ "cut chain", "reachable_chips", 0, 1, "no-readings", "Unspecified failure", NEITHER },
+	{ "open thermistor", "chip1_ntc1_fault", 1, 0, "no-readings", "Unspecified failure",
+	  NEITHER },
+	{ "failed sensor", "sensor_fails", 1, 0, "no-readings", "Unspecified failure", NEITHER },
+};
+
+KUNIT_ARRAY_PARAM_DESC(fault, faults, name);
+
+static void protects_within_two_periods(struct kunit *test)
+{
+	const struct fault *fault = test->param_value;
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+
+	EXPECT_SWITCHES(test, BOTH);
+	set(rig, fault->control, fault->bad);
+	EXPECT_SWITCHES(test, fault->left);
+	EXPECT_TEXT(rig, "protection", fault->protection);
+	EXPECT_TEXT(rig, "health", fault->health);
+	KUNIT_EXPECT_EQ(test, rig_read_int(rig, "charge_enabled"), !!(fault->left & CHARGE));
+	KUNIT_EXPECT_EQ(test, rig_read_int(rig, "discharge_enabled"), !!(fault->left & DISCHARGE));
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "uevent"), 0);
+	if (fault->bad == -1000000 || !strcmp(fault->protection, "no-readings"))
+		KUNIT_EXPECT_EQ(test, rig_try_read(rig, "voltage_now"), -ENODATA);
+
+	set(rig, fault->control, fault->good);
+	if (fault->release_ua) {
+		EXPECT_SWITCHES(test, fault->left);
+		set(rig, "load_ua", fault->release_ua);
+	}
+	EXPECT_SWITCHES(test, BOTH);
+	EXPECT_TEXT(rig, "health", "Good");
+}
+
+static void a_faulty_charger_is_locked_out(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+
+	set(rig, "load_ua", 3100000);
+	EXPECT_SWITCHES(test, BOTH);
+	set(rig, "load_ua", 3200000);
+	EXPECT_SWITCHES(test, DISCHARGE);
+	EXPECT_TEXT(rig, "protection", "charge-overcurrent");
+	EXPECT_TEXT(rig, "health", "Over current");
+
+	ssleep(23);
+	set(rig, "load_ua", 1000000);
+	EXPECT_SWITCHES(test, DISCHARGE);
+	EXPECT_TEXT(rig, "protection", "charge-overcurrent-latched");
+
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "0", "protection_reset"), -EINVAL);
+	rig_write(rig, "1\n", "protection_reset");
+	two_periods();
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void off_until_the_first_good_scan(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "ltc6803", SHORT_STACK);
+
+	rig_sim_set(rig, 1, "chip1_ntc1_fault");
+	plug(rig);
+	EXPECT_SWITCHES(test, NEITHER);
+	EXPECT_TEXT(rig, "status", "Unknown");
+	EXPECT_TEXT(rig, "capacity_level", "Unknown");
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "capacity"), -ENODATA);
+	set(rig, "chip1_ntc1_fault", 0);
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void charge_behaviour_inhibits_charging(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+
+	rig_sim_set(rig, 1000000, "load_ua");
+	rig_write(rig, "inhibit-charge\n", "charge_behaviour");
+	EXPECT_SWITCHES(test, DISCHARGE);
+	two_periods();
+	EXPECT_TEXT(rig, "status", "Not charging");
+	EXPECT_TEXT(rig, "health", "Good");
+
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "force-discharge", "charge_behaviour"), -EINVAL);
+	EXPECT_TEXT(rig, "charge_behaviour", "auto [inhibit-charge]");
+	rig_write(rig, "auto", "charge_behaviour");
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void expect_bleeding(struct rig *rig, s64 load_ua, bool bleeding)
+{
+	s64 before;
+
+	set(rig, "load_ua", load_ua);
+	fsleep(PERIOD_MS * USEC_PER_MSEC);
+	before = rig_sim_get(rig, "cell3_bled_ms");
+	two_periods();
+	KUNIT_EXPECT_EQ_MSG(rig->test, rig_sim_get(rig, "cell3_bled_ms") > before, bleeding,
+			    "at %lld uA", load_ua);
+}
+
+static void balancing_can_be_restricted(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "ltc6803", SHORT_STACK);
+	struct fixture *f;
+
+	rig_sim_set(rig, 700000, "soc");
+	rig_sim_set(rig, 800000, "cell3_soc");
+	f = plug(rig);
+	rig_write(rig, "charging", "balance_when");
+	rig_write(rig, "auto", "%s/balance_mode", f->monitor);
+	expect_bleeding(rig, 0, false);
+	expect_bleeding(rig, 500000, true);
+
+	rig_write(rig, "rest\n", "balance_when");
+	expect_bleeding(rig, 500000, false);
+	expect_bleeding(rig, 0, true);
+
+	rig_write(rig, "charging-or-rest", "balance_when");
+	expect_bleeding(rig, -500000, false);
+	expect_bleeding(rig, 500000, true);
+
+	/* The capacity is 70 / (70 + 20). */
+	rig_write(rig, "always", "balance_when");
+	rig_write(rig, "80", "balance_min_capacity");
+	expect_bleeding(rig, -500000, false);
+	rig_write(rig, "75", "balance_min_capacity");
+	expect_bleeding(rig, -500000, true);
+
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "101", "balance_min_capacity"), -EINVAL);
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "never", "balance_when"), -EINVAL);
+	EXPECT_TEXT(rig, "balance_min_capacity", "75");
+	EXPECT_TEXT(rig, "balance_when", "always");
+}
+
+static void unbinding_opens_the_switches(struct kunit *test)
+{
+	struct fixture *f = start(test, SHORT_STACK);
+	struct device *devices[] = {
+		f->battery,
+		cellmon_sim_device(f->rig->sim),
+		rig_platform_device(f->rig, "cellmon-sim-current."),
+	};
+
+	for (int i = 0; i < ARRAY_SIZE(devices); i++) {
+		device_release_driver(devices[i]);
+		EXPECT_SWITCHES(test, NEITHER);
+		KUNIT_EXPECT_EQ(test, rig_try_read(f->rig, "status"), -ENOENT);
+
+		KUNIT_EXPECT_EQ(test, device_attach(devices[i]), 1);
+		wait_for_device_probe();
+		two_periods();
+		EXPECT_SWITCHES(test, BOTH);
+	}
+}
+
+static void suspend_and_shutdown_open_the_switches(struct kunit *test)
+{
+	struct fixture *f = start(test, SHORT_STACK);
+	struct device *dev = f->battery;
+
+	KUNIT_EXPECT_EQ(test, dev->driver->pm->suspend(dev), 0);
+	EXPECT_SWITCHES(test, NEITHER);
+	KUNIT_EXPECT_EQ(test, dev->driver->pm->resume(dev), 0);
+	two_periods();
+	EXPECT_SWITCHES(test, BOTH);
+
+	dev->bus->shutdown(dev);
+	EXPECT_SWITCHES(test, NEITHER);
+	rig_write(f->rig, "auto", "charge_behaviour");
+	two_periods();
+	EXPECT_SWITCHES(test, NEITHER);
+}
+
+static void expect_undisturbed(struct fixture *f, const char *attribute, const char *text)
+{
+	rig_write(f->rig, text, "%s/%s", f->monitor, attribute);
+	ssleep(3);
+	KUNIT_EXPECT_FALSE_MSG(f->rig->test, rig_logged(f->rig, "no-readings"), "%s", attribute);
+}
+
+static void using_the_monitor_does_not_cut_the_power(struct kunit *test)
+{
+	struct fixture *f = start(test, SHORT_STACK);
+
+	expect_undisturbed(f, "sampling_frequency", "0.01");
+	expect_undisturbed(f, "sampling_frequency", "10");
+	expect_undisturbed(f, "self_test", "1");
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void a_bare_stack_has_only_what_it_can_know(struct kunit *test)
+{
+	static const char * const absent[] = {
+		"current_now", "time_to_empty_avg", "cycle_count", "temp", "charge_behaviour",
+		"balance_when",
+	};
+	struct rig *rig = start(test, BARE_STACK)->rig;
+
+	for (int i = 0; i < ARRAY_SIZE(absent); i++)
+		KUNIT_EXPECT_EQ_MSG(test, rig_try_read(rig, "%s", absent[i]), -ENOENT, "%s",
+				    absent[i]);
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "operating-range-celsius is not enforced"));
+
+	rig_sim_set(rig, 600000, "soc");
+	set(rig, "load_ua", -2500000);
+	EXPECT_TEXT(rig, "status", "Unknown");
+	EXPECT_NEAR(test, rig_read_int(rig, "capacity"), 60,
+		    rig_read_int(rig, "capacity_error_margin"));
+
+	/* No discharge can be seen, so the voltage ends the fault. */
+	set(rig, "cell1_uv", 4300000);
+	EXPECT_TEXT(rig, "health", "Over voltage");
+	set(rig, "cell1_uv", 4090000);
+	EXPECT_TEXT(rig, "health", "Good");
+}
+
+static struct kunit_case battery_cases[] = {
+	KUNIT_CASE(reports_a_discharge_and_a_charge),
+	KUNIT_CASE_PARAM(protects_within_two_periods, fault_gen_params),
+	KUNIT_CASE(a_faulty_charger_is_locked_out),
+	KUNIT_CASE(off_until_the_first_good_scan),
+	KUNIT_CASE(charge_behaviour_inhibits_charging),
+	KUNIT_CASE(balancing_can_be_restricted),
+	KUNIT_CASE(unbinding_opens_the_switches),
+	KUNIT_CASE(suspend_and_shutdown_open_the_switches),
+	KUNIT_CASE(using_the_monitor_does_not_cut_the_power),
+	KUNIT_CASE(a_bare_stack_has_only_what_it_can_know),
+	{ }
+};
+
+static struct kunit_suite battery_suite = {
+	.name = "battery",
+	.test_cases = battery_cases,
+};
+
+kunit_test_suite(battery_suite);
+
+MODULE_DESCRIPTION("Tests of cellmon-battery on a simulated stack");
+MODULE_LICENSE("GPL");
