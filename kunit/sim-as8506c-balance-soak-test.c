@@ -20,7 +20,7 @@ static int switches(struct host *host, int first)
 }
 
 #define EXPECT_SWITCHES(host, first, closed) \
-	KUNIT_EXPECT_EQ((host)->test, switches(host, first), closed)
+	KUNIT_EXPECT_EQ(test, switches(host, first), closed)
 
 static void start_round(struct host *host)
 {

@@ -22,7 +22,7 @@ struct host {
 
 static inline void wait_us(unsigned long us)
 {
-	usleep_range(us, us);
+	usleep_range(us, us + 1);
 }
 
 static inline void wait_ms(unsigned long ms)
@@ -171,8 +171,9 @@ static inline void set_cells(struct host *host, int first, int last, int uv)
 		rig_sim_set(host->rig, uv, "cell%d_uv", first);
 }
 
-#define EXPECT_REG(host, address, value) KUNIT_EXPECT_EQ((host)->test, get(host, address), value)
+/* For use where the test is in scope. */
+#define EXPECT_REG(host, address, value) KUNIT_EXPECT_EQ(test, get(host, address), value)
 #define EXPECT_CONTROL(host, value, ...) \
-	KUNIT_EXPECT_EQ((host)->test, rig_sim_get((host)->rig, __VA_ARGS__), value)
+	KUNIT_EXPECT_EQ(test, rig_sim_get((host)->rig, __VA_ARGS__), value)
 
 #endif

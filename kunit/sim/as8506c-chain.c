@@ -209,7 +209,7 @@ static void stretch_pulse(struct ams_chain *chain)
 
 	chain->stretch_pulses--;
 	while (ktime_get() < end)
-		udelay(10);
+		udelay(1);
 	catch_up(chain, end);
 }
 
