@@ -6,4 +6,4 @@ obj-$(CONFIG_CELLMON_SIM) += sim/
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/*-test.c))
 
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-harness.o
-cellmon-harness-y := harness.o
+cellmon-harness-y := harness.o overlay.dtbo.o

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A simulated board with its real driver, for the KUnit suites. */
+#include <kunit/of.h>
 #include <kunit/resource.h>
 #include <linux/device.h>
 #include <linux/file.h>
@@ -256,6 +257,12 @@ void rig_sim_set(struct rig *rig, s64 value, const char *format, ...)
 			    "setting the simulator's %s to %lld", name, value);
 }
 EXPORT_SYMBOL_GPL(rig_sim_set);
+
+void rig_apply_overlay(struct kunit *test)
+{
+	KUNIT_ASSERT_EQ(test, of_overlay_apply_kunit(test, overlay), 0);
+}
+EXPORT_SYMBOL_GPL(rig_apply_overlay);
 
 MODULE_AUTHOR("The cellmon project");
 MODULE_DESCRIPTION("Simulated boards for the cellmon KUnit suites");

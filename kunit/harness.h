@@ -59,6 +59,9 @@ const char *rig_channel(struct rig *rig, const char *label);
 __printf(2, 3) s64 rig_sim_get(struct rig *rig, const char *control, ...);
 __printf(3, 4) void rig_sim_set(struct rig *rig, s64 value, const char *control, ...);
 
+/* Add overlay.dtso to the device tree until the test ends. */
+void rig_apply_overlay(struct kunit *test);
+
 /* Whether the kernel has logged @text since the rig was made or last plugged. */
 bool rig_logged(struct rig *rig, const char *text);
 

@@ -7,6 +7,8 @@
 #define CREATE_TRACE_POINTS
 #include "cellmon_trace.h"
 
+EXPORT_TRACEPOINT_SYMBOL_GPL(cellmon_frame);
+
 static const char * const cellmon_counter_names[CELLMON_COUNTERS] = {
 	[CELLMON_COUNT_BUS_ERRORS] = "bus_errors",
 	[CELLMON_COUNT_CHECKSUM_ERRORS] = "checksum_errors",
