@@ -86,6 +86,7 @@ static void spi_takes_its_time_and_keeps_its_limits(struct kunit *test)
 	ktime_t start;
 
 	KUNIT_EXPECT_EQ(test, spi_max_transfer_size(wire->spi), 50);
+	wire_send(wire, RDCFG, 0);
 	rig_sim_set(wire->rig, 0, "frames");
 	start = ktime_get();
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(wire->spi, transfers, 3), 0);
@@ -107,7 +108,7 @@ static void spi_takes_its_time_and_keeps_its_limits(struct kunit *test)
 	KUNIT_ASSERT_EQ(test, spi_sync_transfer(wire->spi, transfers, 1), 0);
 	KUNIT_ASSERT_EQ(test, spi_read(wire->spi, wire->rx, 1), 0);
 	KUNIT_EXPECT_EQ(test, wire->rx[0], 0xe0);
-	KUNIT_EXPECT_EQ(test, rig_sim_get(wire->rig, "bus_transfers"), 3);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(wire->rig, "bus_transfers"), 4);
 }
 
 /* How many bits of an RDCFG frame arrive wrong. */
