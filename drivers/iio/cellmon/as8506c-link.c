@@ -1,0 +1,387 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * ams AS8506C: registers, over SPI and over the link to the slaves.
+ *
+ * The link has a CRC but SPI has none. One flipped bit can change a value, an
+ * address or a link command, or turn a read into a write. So whatever is
+ * written is read back, and whatever is read is read twice.
+ */
+
+#include <linux/math.h>
+#include <linux/string.h>
+#include <linux/timekeeping.h>
+
+#include "as8506c.h"
+
+#define AS8506C_SPI_READ		BIT(7)
+
+#define AS8506C_LINK_BUSY		BIT(0)
+#define AS8506C_LINK_READ		0x03
+#define AS8506C_LINK_WRITE		0x05
+#define AS8506C_LINK_ALLOCATE		0x07
+#define AS8506C_LINK_BROADCAST_SETTING	0x09
+#define AS8506C_LINK_BROADCAST_REGISTER	0x0b
+
+#define AS8506C_READ_CLOCKS		34
+#define AS8506C_WRITE_CLOCKS		35
+#define AS8506C_ALLOCATE_CLOCKS		(AS8506C_WRITE_CLOCKS + AS8506C_MAX_CHIPS)
+
+/* Longer than any operation at any speed. */
+#define AS8506C_LINK_TIMEOUT_MS		30
+
+/* The master's registers from AS8506C_REG_LINK_REQUEST on. */
+struct as8506c_request {
+	u8 address;
+	u8 reg;
+	u8 value;
+	u8 command;
+};
+
+/* The master's registers from AS8506C_REG_LINK_COMMAND on. */
+struct as8506c_reply {
+	u8 command;
+	u8 value;
+};
+
+/* Adds a frame to the next message. Returns where its answer will be. */
+static const void *as8506c_queue(struct as8506c *st, u8 header, const void *payload, size_t len)
+{
+	u8 *tx = &st->tx[st->num_bytes], *rx = &st->rx[st->num_bytes];
+
+	tx[0] = header;
+	if (payload)
+		memcpy(&tx[1], payload, len);
+	else
+		memset(&tx[1], 0, len);
+
+	st->frames[st->num_frames++] = (struct spi_transfer) {
+		.tx_buf = tx,
+		.rx_buf = rx,
+		.len = 1 + len,
+		.cs_change = 1,
+		.cs_change_delay = { .value = 500, .unit = SPI_DELAY_UNIT_NSECS },
+	};
+	st->num_bytes += 1 + len;
+
+	return &rx[1];
+}
+
+static int as8506c_bus_error(struct as8506c *st, int err)
+{
+	cellmon_count(st->cm, CELLMON_COUNT_BUS_ERRORS);
+	return err;
+}
+
+static int as8506c_send(struct as8506c *st)
+{
+	unsigned int count = st->num_frames;
+	int ret;
+
+	st->num_frames = 0;
+	st->num_bytes = 0;
+	st->frames[count - 1].cs_change = 0;
+
+	ret = spi_sync_transfer(st->spi, st->frames, count);
+	if (ret)
+		return as8506c_bus_error(st, ret);
+
+	for (unsigned int i = 0; i < count; i++)
+		cellmon_trace_frame(st->cm, st->frames[i].tx_buf, st->frames[i].rx_buf,
+				    st->frames[i].len);
+	return 0;
+}
+
+/* Reads the master unchecked, for a caller that knows what to expect. */
+int as8506c_read_once(struct as8506c *st, u8 reg, u8 *values, size_t len)
+{
+	const u8 *answer = as8506c_queue(st, AS8506C_SPI_READ | reg, NULL, len);
+	int ret = as8506c_send(st);
+
+	if (!ret)
+		memcpy(values, answer, len);
+	return ret;
+}
+
+static int as8506c_read_master(struct as8506c *st, u8 reg, u8 *values, size_t len)
+{
+	int ret;
+
+	for (unsigned int try = 0; try < AS8506C_TRIES; try++) {
+		const u8 *first = as8506c_queue(st, AS8506C_SPI_READ | reg, NULL, len);
+		const u8 *second = as8506c_queue(st, AS8506C_SPI_READ | reg, NULL, len);
+
+		if (try)
+			cellmon_count(st->cm, CELLMON_COUNT_RETRIES);
+
+		ret = as8506c_send(st);
+		if (ret)
+			continue;
+		if (!memcmp(first, second, len)) {
+			memcpy(values, first, len);
+			return 0;
+		}
+		ret = as8506c_bus_error(st, -EIO);
+	}
+
+	return ret;
+}
+
+static void as8506c_wait_clocks(struct as8506c *st, ktime_t from, unsigned int clocks)
+{
+	as8506c_sleep_until(ktime_add_us(from, clocks * st->board.link_clock_us));
+}
+
+/* A write went astray, and may have started any operation on the link. */
+static int as8506c_stray_write(struct as8506c *st)
+{
+	ktime_t timeout = ktime_add_ms(ktime_get_boottime(), AS8506C_LINK_TIMEOUT_MS);
+	u8 command;
+
+	st->disturbed = true;
+	do {
+		as8506c_wait_clocks(st, ktime_get_boottime(), AS8506C_WRITE_CLOCKS);
+	} while (!as8506c_read_master(st, AS8506C_REG_LINK_COMMAND, &command, 1) &&
+		 (command & AS8506C_LINK_BUSY) && ktime_before(ktime_get_boottime(), timeout));
+
+	return -EIO;
+}
+
+/* Makes sure of @len registers of the master, of which the first @skip are right already. */
+static int as8506c_write_and_compare(struct as8506c *st, u8 reg, const void *values, size_t len,
+				     size_t skip)
+{
+	const u8 *echo;
+
+	as8506c_queue(st, reg + skip, values + skip, len - skip);
+	echo = as8506c_queue(st, AS8506C_SPI_READ | reg, NULL, len);
+
+	if (as8506c_send(st))
+		return as8506c_stray_write(st);
+	if (memcmp(echo, values, len))
+		return as8506c_bus_error(st, as8506c_stray_write(st));
+	return 0;
+}
+
+/*
+ * Reading back a command that is still busy proves that the reply will be its
+ * own. An operation that changes something is checked before it starts as well.
+ */
+static int as8506c_link_start(struct as8506c *st, const struct as8506c_request *request,
+			      bool same_slave)
+{
+	size_t skip = same_slave ? offsetof(struct as8506c_request, reg) : 0;
+	int ret;
+
+	as8506c_sleep_until(st->idle_at);
+
+	if (request->command != AS8506C_LINK_READ) {
+		skip = offsetof(struct as8506c_request, command);
+		ret = as8506c_write_and_compare(st, AS8506C_REG_LINK_REQUEST, request, skip, 0);
+		if (ret)
+			return ret;
+	}
+
+	return as8506c_write_and_compare(st, AS8506C_REG_LINK_REQUEST, request, sizeof(*request),
+					 skip);
+}
+
+/*
+ * Returns the value in the reply. Should one of these reads become a write, it
+ * stores what it was padded with: so that is @filler, to be told from a reply,
+ * and the top address, which also shows that SDO is not stuck.
+ */
+static int as8506c_link_finish(struct as8506c *st, u8 filler)
+{
+	ktime_t timeout = ktime_add_ms(ktime_get_boottime(), AS8506C_LINK_TIMEOUT_MS);
+	const struct as8506c_reply padding = { .value = filler };
+	const u8 header = AS8506C_SPI_READ | AS8506C_REG_LINK_COMMAND;
+	const u8 good[] = { 0, st->top_address };
+	const struct as8506c_reply *first, *second;
+	bool waited = false, late = false;
+	const u8 *status;
+	int ret;
+
+	for (;;) {
+		first = as8506c_queue(st, header, &padding, sizeof(padding));
+		status = as8506c_queue(st, AS8506C_SPI_READ | AS8506C_REG_LINK_STATUS, good,
+				       sizeof(good));
+		second = as8506c_queue(st, header, &padding, sizeof(padding));
+		ret = as8506c_send(st);
+		if (ret)
+			return ret;
+		if (!(first->command & AS8506C_LINK_BUSY))
+			break;
+		if (late)
+			return as8506c_bus_error(st, -ETIMEDOUT);
+
+		as8506c_wait_clocks(st, ktime_get_boottime(), 2);
+		waited = true;
+		late = ktime_after(ktime_get_boottime(), timeout);
+	}
+
+	if (memcmp(first, second, sizeof(*first)) || status[1] != good[1])
+		return as8506c_bus_error(st, -EIO);
+	if (status[0]) {
+		cellmon_count(st->cm, CELLMON_COUNT_CHECKSUM_ERRORS);
+		return -EBADMSG;
+	}
+	if (waited && first->value == filler)
+		return -EAGAIN;
+
+	return first->value;
+}
+
+/* Returns the value in the reply. */
+static int as8506c_link(struct as8506c *st, const struct as8506c_request *request,
+			unsigned int clocks, bool same_slave)
+{
+	/* The operation is under way while its request is read back. */
+	unsigned int echo_us = (1 + sizeof(*request)) * BITS_PER_BYTE * USEC_PER_SEC /
+			       st->spi->max_speed_hz;
+	int ret;
+
+	for (unsigned int try = 0; try < AS8506C_TRIES; try++) {
+		if (try)
+			cellmon_count(st->cm, CELLMON_COUNT_RETRIES);
+
+		ret = as8506c_link_start(st, request, same_slave && !try);
+		if (ret) {
+			/* A stray allocation on a cut chain would renumber the chips. */
+			if (st->reachable && as8506c_check_address(st, 0))
+				return -ENXIO;
+			continue;
+		}
+
+		as8506c_wait_clocks(st, ktime_sub_us(ktime_get_boottime(), echo_us), clocks);
+		ret = as8506c_link_finish(st, 0xa5 + try);
+		if (ret >= 0)
+			break;
+	}
+
+	return ret == -EAGAIN ? -EIO : ret;
+}
+
+int as8506c_read(struct as8506c *st, unsigned int chip, u8 reg, u8 *values, size_t len)
+{
+	if (!chip)
+		return as8506c_read_master(st, reg, values, len);
+	if (!st->reachable)
+		return -ENXIO;
+
+	for (size_t i = 0; i < len; i++) {
+		struct as8506c_request request = { chip + 1, reg + i, 0, AS8506C_LINK_READ };
+		int ret = as8506c_link(st, &request, AS8506C_READ_CLOCKS, i > 0);
+
+		if (ret < 0)
+			return ret;
+		values[i] = ret;
+	}
+
+	return 0;
+}
+
+static int as8506c_link_write(struct as8506c *st, u8 command, u8 address, u8 reg, u8 value)
+{
+	struct as8506c_request request = { address, reg, value, command };
+
+	return min(as8506c_link(st, &request, AS8506C_WRITE_CLOCKS, false), 0);
+}
+
+/* A write that no slave hears looks like one that worked: the caller reads slaves back. */
+int as8506c_write(struct as8506c *st, unsigned int chip, u8 reg, const u8 *values, size_t len)
+{
+	int ret = 0;
+
+	if (chip) {
+		for (size_t i = 0; i < len && !ret; i++)
+			ret = as8506c_link_write(st, AS8506C_LINK_WRITE, chip + 1, reg + i,
+						 values[i]);
+		return ret;
+	}
+
+	for (unsigned int try = 0; try < AS8506C_TRIES; try++) {
+		if (try)
+			cellmon_count(st->cm, CELLMON_COUNT_RETRIES);
+
+		ret = as8506c_write_and_compare(st, reg, values, len, 0);
+		if (!ret)
+			break;
+	}
+
+	return ret;
+}
+
+/* Copies the master's timer register, or one of its DAC codes, to every slave. */
+int as8506c_broadcast_setting(struct as8506c *st, u8 code)
+{
+	return as8506c_link_write(st, AS8506C_LINK_BROADCAST_SETTING, code, 0, 0);
+}
+
+/*
+ * The datasheet says both that this sends the master's own register and that it
+ * sends the value in the request, so the master must hold @value already.
+ */
+int as8506c_broadcast_register(struct as8506c *st, u8 reg, u8 value)
+{
+	return as8506c_link_write(st, AS8506C_LINK_BROADCAST_REGISTER, 0, reg, value);
+}
+
+/* Addresses count down from the top, so if the master's is wrong, all are. */
+int as8506c_check_address(struct as8506c *st, unsigned int chip)
+{
+	u8 address;
+	int ret;
+
+	ret = as8506c_read(st, chip, AS8506C_REG_ADDRESS, &address, 1);
+	if (!ret && address != chip + 1)
+		ret = -ENXIO;
+	if (ret && !chip)
+		st->reachable = 0;
+
+	return ret;
+}
+
+/* Gives the highest chip that answers the address @top. Returns how many chips answer. */
+static int as8506c_allocate_from(struct as8506c *st, u8 top)
+{
+	const struct as8506c_request request = { .command = AS8506C_LINK_ALLOCATE };
+	u8 address;
+	int ret;
+
+	ret = as8506c_write(st, 0, AS8506C_REG_TOP_ADDRESS, &top, 1);
+	if (ret)
+		return ret;
+	st->top_address = top;
+
+	ret = as8506c_link(st, &request, AS8506C_ALLOCATE_CLOCKS, false);
+	if (ret < 0)
+		return ret;
+
+	ret = as8506c_read_master(st, AS8506C_REG_ADDRESS, &address, 1);
+	if (ret)
+		return ret;
+
+	return address && address <= top ? top - address + 1 : -ENXIO;
+}
+
+/*
+ * Counts the chips before it numbers them, so that those below a cut keep their
+ * addresses. Returns the length of the chain, which may not be the described one.
+ */
+int as8506c_allocate(struct as8506c *st)
+{
+	int length, ret;
+
+	st->reachable = 0;
+
+	length = as8506c_allocate_from(st, AS8506C_MAX_CHIPS);
+	if (length < 0)
+		return length;
+
+	ret = as8506c_allocate_from(st, length);
+	if (ret != length)
+		return ret < 0 ? ret : -ENXIO;
+
+	st->reachable = min_t(unsigned int, length, st->cm->num_chips);
+	return length;
+}

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* ams AS8506C: the WAKE and TRIG lines, and the time that the chips keep. */
+
+#include <linux/cleanup.h>
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
+#include <linux/timekeeping.h>
+
+#include "as8506c.h"
+
+/* The measuring pulse: 500 us at least, with a margin because udelay() may run short. */
+#define AS8506C_PULSE_US		540
+#define AS8506C_PULSE_MAX_US		1000
+
+#define AS8506C_WAKE_PULSE_US		150
+#define AS8506C_WAKE_UP_US		75000
+
+/* Enough to read all of one slave over the slowest link. */
+#define AS8506C_CHIP_MS			300
+
+/* Not fsleep(): its slack, 14 times a chip, would double the length of a scan. */
+void as8506c_sleep_until(ktime_t time)
+{
+	s64 us = ktime_us_delta(time, ktime_get_boottime());
+
+	if (us > 0)
+		usleep_range(us, us + 1);
+}
+
+/* The chips may be anywhere in a diagnosis, and a bled cell's filter has to settle. */
+void as8506c_drop_trigger(struct as8506c *st)
+{
+	gpiod_set_value_cansleep(st->trigger, 0);
+	st->idle_at = ktime_add_us(ktime_get_boottime(), AS8506C_DIAGNOSIS_US);
+}
+
+/* Returns an upper bound on the width of the pulse. */
+static s64 as8506c_timed_pulse(struct as8506c *st, typeof(gpiod_set_value) *set)
+{
+	ktime_t start = ktime_get_boottime();
+
+	set(st->trigger, 1);
+	st->triggered_at = ktime_get_boottime();
+	udelay(AS8506C_PULSE_US);
+	set(st->trigger, 0);
+
+	return ktime_us_delta(ktime_get_boottime(), start);
+}
+
+/*
+ * A longer pulse would mean "balance". It can still stretch with a GPIO that
+ * sleeps, on PREEMPT_RT or under a hypervisor, so it is always measured.
+ */
+static bool as8506c_pulse(struct as8506c *st)
+{
+	s64 width_us;
+
+	as8506c_sleep_until(st->idle_at);
+
+	if (gpiod_cansleep(st->trigger)) {
+		width_us = as8506c_timed_pulse(st, gpiod_set_value_cansleep);
+	} else {
+		guard(spinlock_irqsave)(&st->pulse_lock);
+
+		width_us = as8506c_timed_pulse(st, gpiod_set_value);
+	}
+
+	if (width_us >= AS8506C_PULSE_MAX_US) {
+		as8506c_drop_trigger(st);
+		return false;
+	}
+
+	st->idle_at = ktime_add_us(st->triggered_at, AS8506C_DIAGNOSIS_US);
+	return true;
+}
+
+/* Starts a comparison and a conversion on every chip that is awake. */
+int as8506c_convert(struct as8506c *st)
+{
+	for (unsigned int try = 0; try < AS8506C_TRIES; try++) {
+		if (try)
+			cellmon_count(st->cm, CELLMON_COUNT_RETRIES);
+		if (!as8506c_pulse(st))
+			continue;
+
+		/* A pulse that came too late has not kept anything awake. */
+		if (ktime_before(st->triggered_at, st->awake_until))
+			st->awake_until = ktime_add_ms(st->triggered_at, AS8506C_AWAKE_MS);
+		return 0;
+	}
+
+	return -ETIME;
+}
+
+/*
+ * WAKE does nothing for a chip that is still awake, which might then doze off
+ * while the others start up. TRIG does nothing for one that sleeps. Both, in
+ * this order, leave every chip with a whole timeout ahead of it.
+ */
+void as8506c_wake(struct as8506c *st)
+{
+	as8506c_pulse(st);
+
+	gpiod_set_value_cansleep(st->wake, 1);
+	fsleep(AS8506C_WAKE_PULSE_US);
+	gpiod_set_value_cansleep(st->wake, 0);
+	as8506c_sleep_until(ktime_add_us(ktime_get_boottime(), AS8506C_WAKE_UP_US));
+
+	st->awake_until = ktime_add_ms(st->triggered_at, AS8506C_AWAKE_MS);
+}
+
+/*
+ * Makes time to deal with one more chip. Only a trigger holds off SLEEP, so
+ * this may replace the results with newer ones.
+ */
+int as8506c_keep_awake(struct as8506c *st)
+{
+	s64 left_us = ktime_us_delta(st->awake_until, ktime_get_boottime());
+
+	if (left_us > AS8506C_CHIP_MS * USEC_PER_MSEC)
+		return 0;
+	if (left_us > AS8506C_DIAGNOSIS_US)
+		return as8506c_convert(st);
+
+	as8506c_wake(st);
+	return 0;
+}

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* ams AS8506C: the chip has no self test, so this one is made of what it does have. */
+
+#include <linux/slab.h>
+#include <linux/unaligned.h>
+
+#include "as8506c.h"
+
+int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id)
+{
+	u8 bytes[3];
+	int ret;
+
+	ret = as8506c_keep_awake(st) ?: as8506c_read(st, chip, AS8506C_REG_ID, bytes, sizeof(bytes));
+	if (!ret)
+		*id = get_unaligned_le24(bytes) & AS8506C_ID;
+
+	return ret;
+}
+
+/* Returns the name of the test that the chip fails, if any. */
+static const char *as8506c_test_chip(struct as8506c *st, unsigned int chip,
+				     const struct cellmon_chip_scan *scan)
+{
+	u8 cells = as8506c_cell_mask(st, chip);
+	u8 tripped = st->purpose == AS8506C_TEST_TRIPPED ? cells : 0;
+	u8 limits[2];
+	u32 id;
+
+	if (scan->err == -ENODATA || scan->err == -ETIME)
+		return "conversion";
+	if (scan->err || as8506c_read_id(st, chip, &id))
+		return "link";
+	if (id != st->cm->chips[chip].id)
+		return "chip ID";
+
+	as8506c_sleep_until(st->idle_at);
+	if (as8506c_read_inputs(st, chip, AS8506C_REG_DETECTED) != cells)
+		return "cell detection";
+	if (as8506c_read(st, chip, AS8506C_REG_BELOW_LIMIT, limits, sizeof(limits)))
+		return "link";
+	if ((limits[0] & cells) != tripped || (limits[1] & cells) != tripped)
+		return "comparators";
+
+	return NULL;
+}
+
+/*
+ * Both limits go to the far end of the range, and then to the near one. That
+ * every comparator follows also shows that each trigger got to each chip.
+ */
+int as8506c_self_test(struct cellmon *cm, char *failure, size_t size)
+{
+	struct cellmon_chip_scan *scans __free(kfree) =
+		kcalloc(cm->num_chips, sizeof(*scans), GFP_KERNEL);
+	static const enum as8506c_purpose steps[] = { AS8506C_TEST_TRIPPED, AS8506C_TEST_CLEAR };
+	struct as8506c *st = cm->priv;
+	const char *test = NULL;
+
+	if (!scans)
+		return -ENOMEM;
+
+	for (unsigned int step = 0; step < ARRAY_SIZE(steps) && !test; step++) {
+		as8506c_end_round(st);
+		st->purpose = steps[step];
+		as8506c_measure(st, false, scans);
+
+		for (unsigned int chip = 0; chip < cm->num_chips && !test; chip++) {
+			test = as8506c_test_chip(st, chip, &scans[chip]);
+			if (test)
+				snprintf(failure, size, "chip%u: %s", chip + 1, test);
+		}
+	}
+
+	st->purpose = AS8506C_WATCH;
+	as8506c_configure(st);
+
+	return test ? -EIO : 0;
+}
