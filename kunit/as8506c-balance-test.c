@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The AS8506C driver against its model: rounds of balancing, and what ends them. */
+#include <linux/module.h>
+
+#include "as8506c-rig.h"
+
+#define TARGET		"balance_target_voltage"
+#define TARGET_UV	3700000
+
+/* Six cells above the target, so that a passive chain has a switch closed for 3 s. */
+static struct rig *start_round(struct kunit *test, const char *options)
+{
+	struct rig *rig = rig_create(test, "as8506c", options);
+
+	set_cells(rig, 6, 3750000, 0);
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+	rig_write_int(rig, TARGET_UV, TARGET);
+	msleep(100);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "closed_switches"), 2);
+	return rig;
+}
+
+static void expect_stopped(struct rig *rig)
+{
+	KUNIT_EXPECT_EQ(rig->test, rig_sim_get(rig, "trig"), 0);
+	KUNIT_EXPECT_EQ(rig->test, rig_sim_get(rig, "closed_switches"), 0);
+}
+
+static const struct variant {
+	const char *options;
+	int clock_percent;
+	int side;
+} variants[] = {
+	{ "chips=2 cells=7,7", 85, 1 },
+	{ "chips=2 cells=7,7 active=1", 115, -1 },
+	{ "chips=2 cells=7,7 round-resumes=1 reference-latches=0 irq=0 balance-done=0", 100, 1 },
+};
+
+KUNIT_ARRAY_PARAM_DESC(variant, variants, options);
+
+static void gives_every_slot_while_being_read(struct kunit *test)
+{
+	const struct variant *variant = test->param_value;
+	struct rig *rig = rig_create(test, "as8506c", variant->options);
+
+	rig_sim_set(rig, variant->clock_percent, "clock_percent");
+	set_cells(rig, 14, TARGET_UV + variant->side * 40000, 0);
+	rig_sim_set(rig, TARGET_UV - variant->side * 5000, "cell10_uv");
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+
+	rig_write_int(rig, TARGET_UV, TARGET);
+	for (int ms = 0; ms < 2 * ROUND_MS; ms += 400) {
+		expect_cells(rig, 14, 14);
+		KUNIT_EXPECT_LT(test, rig_read_int(rig, "scan_age_ms"), ROUND_MS);
+		fsleep(400 * USEC_PER_MSEC);
+	}
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
+
+	rig_write(rig, "0", TARGET);
+	expect_stopped(rig);
+	for (int n = 1; n <= 14; n++) {
+		s64 ms = rig_sim_get(rig, "cell%d_bled_ms", n);
+
+		if (n == 10)
+			KUNIT_EXPECT_EQ(test, ms, 0);
+		else
+			KUNIT_EXPECT_GE(test, ms, 2 * 99000 / variant->clock_percent);
+	}
+}
+
+static void refuses_switches_and_low_targets(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=1 cells=4");
+
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "1", CELL(1, "balance_switch_en")), -EOPNOTSUPP);
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "2999999", TARGET), -EINVAL);
+	expect_stopped(rig);
+}
+
+static void reports_done_and_takes_the_target_away(struct kunit *test)
+{
+	struct rig *rig = start_round(test, "chips=2 cells=3,3");
+
+	/* 3.7 V is 3367.8 steps. */
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 3368);
+	set_cells(rig, 6, TARGET_UV - 1000, 0);
+
+	/* BD rises with the chips' second comparison, before the driver would look. */
+	msleep(7000 + PERIOD_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
+	expect_stopped(rig);
+
+	msleep(3500);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 0xfff);
+}
+
+/* The chips would leave a cell alone for good once they had seen it below the target. */
+static void is_not_done_because_of_a_sag(struct kunit *test)
+{
+	struct rig *rig = start_round(test, "chips=2 cells=3,3 balance-done=0");
+
+	set_cells(rig, 6, TARGET_UV - 100000, 0);
+	fsleep(7500 * USEC_PER_MSEC);
+	set_cells(rig, 6, TARGET_UV + 200000, 0);
+	msleep(2000);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 2);
+}
+
+static void bleeds_a_cell_that_is_over_its_limit(struct kunit *test)
+{
+	struct rig *rig = start_with(test, "chips=2 cells=3,3",
+		PROPERTIES(PROPERTY_ENTRY_U32("cell-overvoltage-microvolt", 4200000)));
+
+	set_cells(rig, 6, 4100000, 0);
+	rig_sim_set(rig, 4230000, "cell6_uv");
+	rig_write_int(rig, 4150000, TARGET);
+	msleep(2 * ROUND_MS);
+	KUNIT_EXPECT_GE(test, rig_sim_get(rig, "cell6_bled_ms"), 2000);
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 1, REG_UPPER), 3822);
+
+	rig_write(rig, "0", TARGET);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(6, "status")), "overvoltage");
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_UPPER), 3822);
+}
+
+static const struct fault {
+	const char *name;
+	const char *options;
+	const char *control;
+	int value;
+	int within_ms;
+	const char *status;
+} faults[] = {
+	{ "slave's thermistor 1", "", "chip2_ntc1_mc", 61000, 10, "blocked:temperature" },
+	{ "slave's thermistor 2", "thermistors=both thresholds-swapped=1", "chip2_ntc2_mc", 61000,
+	  10, "blocked:temperature" },
+	{ "slave's die", "", "chip2_die_mc", 140000, 10, "blocked:temperature" },
+	{ "master's thermistor, no interrupt", "irq=0", "chip1_ntc1_mc", 61000, 500,
+	  "blocked:temperature" },
+	{ "slave's thermistor, no interrupt", "irq=0", "chip2_ntc1_mc", 61000, ROUND_MS,
+	  "blocked:temperature" },
+	{ "master unplugged", "", "reachable_chips", 0, 500, "blocked:unreachable" },
+	{ "chain cut", "", "reachable_chips", 1, ROUND_MS, "blocked:unreachable" },
+};
+
+KUNIT_ARRAY_PARAM_DESC(fault, faults, name);
+
+static void stops_at_a_fault(struct kunit *test)
+{
+	const struct fault *fault = test->param_value;
+	char options[80];
+	struct rig *rig;
+
+	snprintf(options, sizeof(options), "chips=2 cells=3,3 %s", fault->options);
+	rig = start_round(test, options);
+
+	rig_sim_set(rig, fault->value, "%s", fault->control);
+	usleep_range(fault->within_ms * USEC_PER_MSEC, fault->within_ms * USEC_PER_MSEC + 100);
+	expect_stopped(rig);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), fault->status);
+
+	msleep(PERIOD_MS);
+	expect_stopped(rig);
+}
+
+/* A warning raises CVT_NOK at every comparison. */
+static void balances_through_a_warning(struct kunit *test)
+{
+	struct rig *rig = start_round(test, "chips=2 cells=3,3");
+	s64 conversions = rig_sim_get(rig, "conversions");
+
+	rig_sim_set(rig, 128000, "chip2_die_mc");
+	msleep(PERIOD_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "die-warning");
+
+	msleep(3000);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "conversions"), conversions + 1);
+	KUNIT_EXPECT_GE(test, rig_sim_get(rig, "cell6_bled_ms"), 990);
+
+	/* And it hides no later alarm. */
+	rig_sim_set(rig, 5000, "cell5_dip_us");
+	msleep(100);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(5, "status")), "weak");
+}
+
+static void stops_when_unbound(struct kunit *test)
+{
+	struct rig *rig = start_round(test, "chips=2 cells=3,3");
+
+	rig_unplug(rig);
+	expect_stopped(rig);
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 1, REG_REFERENCE), 0xfff);
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 0xfff);
+}
+
+static void keeps_a_long_slot_whole(struct kunit *test)
+{
+	struct rig *rig = start_with(test, "chips=1 cells=7",
+				     PROPERTIES(PROPERTY_ENTRY_U32("ams,balance-slot-ms", 8000)));
+
+	set_cells(rig, 7, 3750000, 0);
+	rig_write_int(rig, TARGET_UV, TARGET);
+	msleep(60000);
+	EXPECT_NEAR(test, rig_sim_get(rig, "cell7_bled_ms"), 8000, 10);
+}
+
+static void balances_to_the_divider(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c", "chips=2 cells=2,2");
+
+	/* The divider gives each chip the mean of its own cells. */
+	set_cells(rig, 4, 3600000, 50000);
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig,
+					 PROPERTIES(PROPERTY_ENTRY_BOOL("ams,external-reference"),
+						    PROPERTY_ENTRY_BOOL("ams,reference-divider"))));
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "3700000", TARGET), -EOPNOTSUPP);
+
+	rig_write(rig, "auto", "balance_mode");
+	msleep(3000);
+	for (int n = 1; n <= 4; n++) {
+		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell%d_closures", n), !(n % 2));
+		KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(n, "balance_switch_en")), !(n % 2));
+	}
+
+	/* The cells still differ, but the pin selects none of them. */
+	rig_sim_set(rig, 3900000, "vref_in_uv");
+	msleep(ROUND_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
+	expect_stopped(rig);
+
+	/* Figure 89: the divider and the pin are off when nobody needs them. */
+	rig_write(rig, "manual", "balance_mode");
+	msleep(3500);
+	KUNIT_EXPECT_EQ(test, peek(rig, 2, REG_FEATURES), 0x01);
+}
+
+static struct kunit_case as8506c_balance_cases[] = {
+	KUNIT_CASE_PARAM(gives_every_slot_while_being_read, variant_gen_params),
+	KUNIT_CASE(refuses_switches_and_low_targets),
+	KUNIT_CASE(reports_done_and_takes_the_target_away),
+	KUNIT_CASE(is_not_done_because_of_a_sag),
+	KUNIT_CASE(bleeds_a_cell_that_is_over_its_limit),
+	KUNIT_CASE_PARAM(stops_at_a_fault, fault_gen_params),
+	KUNIT_CASE(balances_through_a_warning),
+	KUNIT_CASE(stops_when_unbound),
+	KUNIT_CASE(keeps_a_long_slot_whole),
+	KUNIT_CASE(balances_to_the_divider),
+	{ }
+};
+
+static struct kunit_suite as8506c_balance_suite = {
+	.name = "as8506c-balance",
+	.test_cases = as8506c_balance_cases,
+};
+
+kunit_test_suite(as8506c_balance_suite);
+
+MODULE_AUTHOR("The cellmon project");
+MODULE_DESCRIPTION("Tests of the AS8506C driver's balancing");
+MODULE_LICENSE("GPL");
