@@ -305,6 +305,9 @@ static ssize_t balance_target_voltage_show(struct device *dev, struct device_att
 {
 	struct cellmon_state *st = cellmon_attr_state(dev);
 
+	if (st->cm.external_target)
+		return -EOPNOTSUPP;
+
 	guard(mutex)(&st->lock);
 	return sysfs_emit(buf, "%d\n", st->balance.policy.automatic ?
 			  st->balance.round_target_uv : st->balance.manual_target_uv);
@@ -330,6 +333,9 @@ static ssize_t balance_target_voltage_store(struct device *dev, struct device_at
 	struct cellmon_balance *balance = &st->balance;
 	s32 target_uv;
 	int ret;
+
+	if (st->cm.external_target)
+		return -EOPNOTSUPP;
 
 	guard(mutex)(&st->lock);
 	ret = parse_target(st, attr->attr.name, buf, &target_uv);

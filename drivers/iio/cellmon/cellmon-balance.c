@@ -187,6 +187,24 @@ static bool chips_are_done(struct cellmon_state *st, s32 target_uv)
 	return true;
 }
 
+/* Mark the cells that a round would move. Only the chips know what is on a target pin. */
+static bool aim(struct cellmon_state *st, s32 target_uv)
+{
+	struct cellmon_policy *policy = &st->balance.policy;
+	bool any = false;
+
+	if (!st->cm.external_target || !target_uv)
+		return cellmon_policy_aim(policy, target_uv);
+
+	for (unsigned int i = 0; i < st->num_cells; i++) {
+		const struct cellmon_channel *cell = &st->channels[i];
+
+		policy->cells[i].closed = st->cache.chips[cell->chip].switches & BIT(cell->index);
+		any |= policy->cells[i].closed;
+	}
+	return any;
+}
+
 static s32 manual_target(struct cellmon_state *st)
 {
 	struct cellmon_balance *balance = &st->balance;
@@ -219,6 +237,11 @@ static int update_round(struct cellmon_state *st)
 	if (balance->in_round && target_uv)
 		return 0;
 
+	if (target_uv && st->cm.external_target && !aim(st, target_uv)) {
+		balance->policy.done = true;
+		target_uv = 0;
+	}
+
 	if (target_uv) {
 		cellmon_power_get(st);
 		ret = ops->start_round(&st->cm, target_uv);
@@ -230,10 +253,10 @@ static int update_round(struct cellmon_state *st)
 		balance->block = CELLMON_BLOCK_UNREACHABLE;
 		target_uv = manual_target(st);
 	}
-	if (ret || balance->in_round)
+	if (ret || (!target_uv && balance->round_target_uv))
 		ops->stop_round(&st->cm);
 
-	cellmon_policy_aim(&balance->policy, target_uv);
+	aim(st, target_uv);
 	balance->round_target_uv = target_uv;
 	balance->in_round = target_uv;
 	return ret;

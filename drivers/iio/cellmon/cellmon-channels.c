@@ -44,6 +44,10 @@ static void update_cell(struct cellmon_state *st, struct cellmon_channel *channe
 		channel->flags |= BIT(CELLMON_OUT_OF_RANGE);
 		channel->err = -ERANGE;
 	}
+	if (!channel->err && scan->below_limit & bit)
+		channel->flags |= BIT(CELLMON_UNDERVOLTAGE);
+	if (!channel->err && scan->above_limit & bit)
+		channel->flags |= BIT(CELLMON_OVERVOLTAGE);
 	if (scan->weak & bit)
 		channel->flags |= BIT(CELLMON_WEAK);
 }

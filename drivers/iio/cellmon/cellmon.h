@@ -33,6 +33,7 @@ struct iio_dev;
 /**
  * struct cellmon_chip - what the core asks of one chip
  * @num_cells: connected cells
+ * @id: set by the driver, if the chip has a factory ID
  * @under_uv: a comparator should trip at or above this voltage
  * @over_uv: a comparator should trip at or below this voltage
  * @hot_uv: the voltage on each auxiliary input at which its thermistor is too
@@ -43,6 +44,7 @@ struct iio_dev;
  */
 struct cellmon_chip {
 	unsigned int num_cells;
+	u32 id;
 	s32 under_uv;
 	s32 over_uv;
 	s32 hot_uv[CELLMON_AUX_INPUTS];
@@ -57,6 +59,8 @@ struct cellmon_chip {
  * @out_of_range: cells beyond the converter's range; @cell_uv holds the end
  *	of the range that they passed
  * @open_wire: cells that the chip finds disconnected
+ * @below_limit: cells below a threshold that the board sets on a pin
+ * @above_limit: cells above such a threshold
  * @weak: cells that collapsed under load since the last scan
  * @switches: switches that the chip reports closed as the scan ends; for a
  *	chip that balances by itself, the cells that its comparators select
@@ -71,6 +75,8 @@ struct cellmon_chip_scan {
 	s32 cell_uv[CELLMON_MAX_CHIP_CELLS];
 	u16 out_of_range;
 	u16 open_wire;
+	u16 below_limit;
+	u16 above_limit;
 	u16 weak;
 	u16 switches;
 	s32 aux_uv[CELLMON_AUX_INPUTS];
@@ -94,7 +100,8 @@ struct cellmon_chip_scan {
  *	fails, and never goes back to an earlier request.
  * @start_round: in place of @set_switches, for a chip that balances by itself.
  *	Balance towards @target_uv until the next @scan or @stop_round.
- * @stop_round: stop balancing at once.
+ * @stop_round: stop balancing at once, and drop the target. Also follows the
+ *	@scan that ends the last round.
  * @round_left: the time until the running round is whole, or 0 if it is or if
  *	the chain shows a fault. The core scans as soon as this gives 0, and
  *	asks at least once per sampling period.
@@ -129,6 +136,7 @@ struct cellmon_ops {
  * @max_uv: the highest cell voltage it converts
  * @resolution_uv: one step of the converter, rounded up
  * @aux_ref_uv: the reference that feeds a thermistor divider
+ * @has_id: it has a factory ID
  * @has_die_temp: it measures its die temperature
  * @thermistor_high_side: its thermistors always sit between reference and input
  * @charges_cells: it balances by charging the cells below the target
@@ -143,6 +151,7 @@ struct cellmon_chip_info {
 	s32 max_uv;
 	s32 resolution_uv;
 	s32 aux_ref_uv;
+	bool has_id;
 	bool has_die_temp;
 	bool thermistor_high_side;
 	bool charges_cells;
@@ -156,6 +165,8 @@ struct cellmon_chip_info {
  * @num_chips: the length of the chain
  * @chips: the chips, bottom first
  * @round_time: set by the driver of a chip that balances by itself: its longest round
+ * @external_target: set by such a driver if a pin gives the target. Every scan
+ *	with sensors then tells which cells the pin selects.
  * @priv: the driver's own
  */
 struct cellmon {
@@ -165,6 +176,7 @@ struct cellmon {
 	unsigned int num_chips;
 	struct cellmon_chip *chips;
 	ktime_t round_time;
+	bool external_target;
 	void *priv;
 };
 
