@@ -12,16 +12,15 @@
 
 #define AS8506C_MAX_SPI_HZ		1000000
 
-/* The values that a register field stands for. The first is the chip's default. */
-static const u32 as8506c_link_hz[] = { 5000, 20000, 40000 };
-static const u32 as8506c_slot_ms[] = { 1000, 8000, 16000, 32000 };
-static const u32 as8506c_filter_us[] = { 8, 6, 4, 2 };
-static const u32 as8506c_pwm_hz[] = { 100000, 25000, 50000, 200000 };
-static const u32 as8506c_duty_percent[] = { 25, 15, 20, 30, 35, 40, 45, 50 };
+/* The values that a register field stands for, up to a 0. The first is the chip's default. */
+static const u32 as8506c_link_hz[] = { 5000, 20000, 40000, 0 };
+static const u32 as8506c_slot_ms[] = { 1000, 8000, 16000, 32000, 0 };
+static const u32 as8506c_filter_us[] = { 8, 6, 4, 2, 0 };
+static const u32 as8506c_pwm_hz[] = { 100000, 25000, 50000, 200000, 0 };
+static const u32 as8506c_duty_percent[] = { 25, 15, 20, 30, 35, 40, 45, 50, 0 };
 
 /* Returns the index of the property's value in @values, or 0 if there is no such property. */
-static int as8506c_parse_choice(struct device *dev, const char *name, const u32 *values,
-				size_t count)
+static int as8506c_choice(struct device *dev, const char *name, const u32 *values)
 {
 	u32 value;
 	int ret;
@@ -33,14 +32,12 @@ static int as8506c_parse_choice(struct device *dev, const char *name, const u32 
 	if (ret)
 		return dev_err_probe(dev, -EINVAL, "%s must be a number\n", name);
 
-	for (size_t i = 0; i < count; i++)
+	for (int i = 0; values[i]; i++)
 		if (values[i] == value)
 			return i;
 
 	return dev_err_probe(dev, -EINVAL, "%s: the chip has no setting for %u\n", name, value);
 }
-
-#define as8506c_choice(dev, name, values) as8506c_parse_choice(dev, name, values, ARRAY_SIZE(values))
 
 static int as8506c_parse_flyback(struct as8506c *st)
 {
@@ -101,6 +98,7 @@ static int as8506c_parse(struct as8506c *st)
 {
 	struct device *dev = st->cm->dev;
 	int link, slot, filter;
+	u32 slots_ms;
 
 	link = as8506c_choice(dev, "ams,link-frequency-hz", as8506c_link_hz);
 	slot = as8506c_choice(dev, "ams,balance-slot-ms", as8506c_slot_ms);
@@ -116,8 +114,8 @@ static int as8506c_parse(struct as8506c *st)
 	};
 
 	/* Dropping TRIG restarts a round, so it must be over even on the slowest chip. */
-	st->cm->round_time = ms_to_ktime(AS8506C_AT_MOST(AS8506C_MAX_CELLS * as8506c_slot_ms[slot]) +
-					 DIV_ROUND_UP(AS8506C_DIAGNOSIS_US, USEC_PER_MSEC));
+	slots_ms = AS8506C_AT_MOST(AS8506C_MAX_CELLS * as8506c_slot_ms[slot]);
+	st->cm->round_time = ktime_add_us(ms_to_ktime(slots_ms), AS8506C_DIAGNOSIS_US);
 
 	return as8506c_parse_flyback(st) ?: as8506c_parse_comparators(st);
 }

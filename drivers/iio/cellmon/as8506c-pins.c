@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ams AS8506C: the WAKE and TRIG lines, and the time that the chips keep. */
 
-#include <linux/cleanup.h>
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 #include <linux/timekeeping.h>
@@ -34,15 +33,23 @@ void as8506c_drop_trigger(struct as8506c *st)
 	st->idle_at = ktime_add_us(ktime_get_boottime(), AS8506C_DIAGNOSIS_US);
 }
 
+static void as8506c_set_trigger(struct as8506c *st, bool high)
+{
+	if (gpiod_cansleep(st->trigger))
+		gpiod_set_value_cansleep(st->trigger, high);
+	else
+		gpiod_set_value(st->trigger, high);
+}
+
 /* Returns an upper bound on the width of the pulse. */
-static s64 as8506c_timed_pulse(struct as8506c *st, typeof(gpiod_set_value) *set)
+static s64 as8506c_timed_pulse(struct as8506c *st)
 {
 	ktime_t start = ktime_get_boottime();
 
-	set(st->trigger, 1);
+	as8506c_set_trigger(st, true);
 	st->triggered_at = ktime_get_boottime();
 	udelay(AS8506C_PULSE_US);
-	set(st->trigger, 0);
+	as8506c_set_trigger(st, false);
 
 	return ktime_us_delta(ktime_get_boottime(), start);
 }
@@ -58,11 +65,11 @@ static bool as8506c_pulse(struct as8506c *st)
 	as8506c_sleep_until(st->idle_at);
 
 	if (gpiod_cansleep(st->trigger)) {
-		width_us = as8506c_timed_pulse(st, gpiod_set_value_cansleep);
+		width_us = as8506c_timed_pulse(st);
 	} else {
-		guard(spinlock_irqsave)(&st->pulse_lock);
-
-		width_us = as8506c_timed_pulse(st, gpiod_set_value);
+		spin_lock_irq(&st->pulse_lock);
+		width_us = as8506c_timed_pulse(st);
+		spin_unlock_irq(&st->pulse_lock);
 	}
 
 	if (width_us >= AS8506C_PULSE_MAX_US) {

@@ -11,7 +11,8 @@ int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id)
 	u8 bytes[3];
 	int ret;
 
-	ret = as8506c_keep_awake(st) ?: as8506c_read(st, chip, AS8506C_REG_ID, bytes, sizeof(bytes));
+	ret = as8506c_keep_awake(st) ?:
+	      as8506c_read(st, chip, AS8506C_REG_ID, bytes, sizeof(bytes));
 	if (!ret)
 		*id = get_unaligned_le24(bytes) & AS8506C_ID;
 
