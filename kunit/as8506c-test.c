@@ -332,7 +332,7 @@ KUNIT_ARRAY_PARAM_DESC(refusal, refusals, message);
 static void refuses_with_the_reason(struct kunit *test)
 {
 	const struct refusal *refusal = test->param_value;
-	struct rig *rig = rig_create(test, "as8506c", "chips=2 cells=4,4");
+	struct rig *rig = rig_create(test, "as8506c", "chips=2 cells=4,4 thermistors=none");
 
 	if (refusal->control)
 		rig_sim_set(rig, refusal->value, "%s", refusal->control);

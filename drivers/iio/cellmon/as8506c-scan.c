@@ -10,7 +10,8 @@
 
 /*
  * A whole conversion at 9 kHz, the oscillator's lower limit. The cells come
- * before the 2.8 ms of temperatures, so they are ready even at 15% slow.
+ * before the 2.8 ms of temperatures, so they are ready even at 15% slow. Only a
+ * lone chip gains from this: all else waits until the chips are surely idle.
  */
 #define AS8506C_CELLS_READY_US		17780
 
@@ -88,7 +89,6 @@ static int as8506c_read_cells(struct as8506c *st, unsigned int chip, struct cell
 	u16 codes[AS8506C_MAX_CELLS];
 	int ret;
 
-	as8506c_sleep_until(ktime_add_us(st->triggered_at, AS8506C_CELLS_READY_US));
 	ret = as8506c_read_codes(st, chip, AS8506C_REG_CELLS, codes, num_cells);
 	if (ret)
 		return ret;
@@ -119,7 +119,6 @@ static int as8506c_read_aux(struct as8506c *st, unsigned int chip, struct cellmo
 	u16 codes[CELLMON_AUX_INPUTS];
 	int ret;
 
-	as8506c_sleep_until(st->idle_at);
 	ret = as8506c_read_codes(st, chip, AS8506C_REG_AUX, codes, CELLMON_AUX_INPUTS);
 	if (ret)
 		return ret;
@@ -164,7 +163,6 @@ static int as8506c_read_master_zero_cross(struct as8506c *st)
 	u8 once[AS8506C_REG_LINK_STATUS - AS8506C_REG_ZERO_CROSS], results[sizeof(once) - 1];
 	int ret;
 
-	as8506c_sleep_until(st->idle_at);
 	ret = as8506c_read_once(st, AS8506C_REG_ZERO_CROSS, once, sizeof(once));
 	if (ret || !once[0])
 		return ret;
@@ -200,6 +198,11 @@ static int as8506c_read_chip(struct as8506c *st, unsigned int chip, bool sensors
 {
 	bool status = sensors || st->chips[chip].heat;
 	int ret;
+
+	if (!status && st->cm->num_chips == 1)
+		as8506c_sleep_until(ktime_add_us(st->triggered_at, AS8506C_CELLS_READY_US));
+	else
+		as8506c_sleep_until(st->idle_at);
 
 	ret = as8506c_read_cells(st, chip, scan);
 	if (!ret && sensors)
