@@ -74,18 +74,27 @@ static int cellmon_runtime_resume(struct device *dev)
 }
 
 /* Open every switch and stop all background work. */
-static void cellmon_halt(void *data)
+static void cellmon_stop(struct cellmon_state *st, bool may_wake)
 {
-	struct cellmon_state *st = data;
-
 	scoped_guard(mutex, &st->lock) {
 		st->running = false;
 		if (cellmon_balance_stop(st))
 			dev_crit(st->cm.dev, "cannot confirm that every balance switch is open\n");
 		cellmon_listeners_tell(st);
+
+		if (st->cm.info->ops->suspend) {
+			cellmon_power_get(st);
+			st->cm.info->ops->suspend(&st->cm, may_wake);
+			cellmon_power_put(st);
+		}
 	}
 	hrtimer_cancel(&st->watch.timer);
 	cancel_work_sync(&st->watch.work);
+}
+
+static void cellmon_halt(void *st)
+{
+	cellmon_stop(st, false);
 }
 
 static void cellmon_power_off(void *data)
@@ -144,7 +153,7 @@ EXPORT_SYMBOL_GPL(cellmon_shutdown);
 
 static int cellmon_suspend(struct device *dev)
 {
-	cellmon_halt(cellmon_state(dev_get_drvdata(dev)));
+	cellmon_stop(cellmon_state(dev_get_drvdata(dev)), device_may_wakeup(dev));
 	return pm_runtime_force_suspend(dev);
 }
 
@@ -156,6 +165,11 @@ static int cellmon_resume(struct device *dev)
 	/* The monotonic clock stood still, so nothing would look old by itself. */
 	guard(mutex)(&st->lock);
 	st->running = true;
+	if (st->cm.info->ops->resume) {
+		cellmon_power_get(st);
+		st->cm.info->ops->resume(&st->cm);
+		cellmon_power_put(st);
+	}
 	st->cache.wires_due = 0;
 	st->watch.next_sample = ktime_get();
 	if (cellmon_watch_needed(st))

@@ -90,6 +90,11 @@ struct cellmon_chip_scan {
  * @wake: optional. Leave standby. It cannot fail: a scan has to cope with
  *	chips in any state anyway.
  * @sleep: optional. Enter the lowest power state, every switch open.
+ * @suspend: optional. The core is about to stop, for system sleep, shutdown or
+ *	unbind, and @sleep follows. Stop whatever the driver runs by itself. If
+ *	@may_wake is set, have the chain wake the system, which @sleep must then
+ *	allow for.
+ * @resume: optional. Undo @suspend after system sleep.
  * @scan: convert and read every chip, with bounded retries. The auxiliary
  *	inputs and the die temperature may be left out unless @sensors is set.
  *	Restores the configuration of a chip that lost it, with its switches
@@ -116,6 +121,8 @@ struct cellmon_chip_scan {
 struct cellmon_ops {
 	void (*wake)(struct cellmon *cm);
 	void (*sleep)(struct cellmon *cm);
+	void (*suspend)(struct cellmon *cm, bool may_wake);
+	void (*resume)(struct cellmon *cm);
 	void (*scan)(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *chips);
 	int (*set_switches)(struct cellmon *cm, const u16 *closed);
 	int (*start_round)(struct cellmon *cm, s32 target_uv);
