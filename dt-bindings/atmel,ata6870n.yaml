@@ -51,7 +51,7 @@ properties:
     maxItems: 1
 
   wakeup-source:
-    description: The low-frequency timer can wake the system.
+    description: The low-frequency timer wakes the system, unless the user disables that.
 
 required:
   - compatible

@@ -51,10 +51,15 @@ static int ata6870n_set_switches(struct cellmon *cm, const u16 *closed)
 static void ata6870n_sleep(struct cellmon *cm)
 {
 	static const u16 open[ATA6870N_MAX_CHIPS];
+	struct ata6870n *ata = cm->priv;
 
-	/* Also with a power-down line: it takes 10 ms to act, and may be broken. */
-	ata6870n_set_switches(cm, open);
-	ata6870n_power_down(cm->priv);
+	/*
+	 * The power-down line takes 10 ms to act and may be broken, so open the
+	 * switches first, unless the chain has not been used since it was off.
+	 */
+	if (!ata->powerdown || ata->configured)
+		ata6870n_set_switches(cm, open);
+	ata6870n_power_down(ata);
 }
 
 static const struct cellmon_ops ata6870n_ops = {
@@ -192,11 +197,13 @@ static int ata6870n_probe(struct spi_device *spi)
 	if (ret)
 		return ret;
 
-	ret = devm_cellmon_register(cm);
-	if (ret)
-		return ret;
+	if (spi->irq > 0) {
+		ret = ata6870n_timer_register(ata);
+		if (ret)
+			return ret;
+	}
 
-	return spi->irq > 0 ? ata6870n_timer_register(ata) : 0;
+	return devm_cellmon_register(cm);
 }
 
 static void ata6870n_shutdown(struct spi_device *spi)

@@ -171,12 +171,12 @@ static int ata6870n_set_trigger_state(struct iio_trigger *trigger, bool on)
 	struct ata6870n *ata = iio_trigger_get_drvdata(trigger);
 	int ret;
 
-	if (!on)
-		WRITE_ONCE(ata->timer.triggering, false);
-
 	ret = cellmon_claim(ata->cm);
-	if (ret)
+	if (ret) {
+		/* The core has stopped, and the timer with it. */
+		WRITE_ONCE(ata->timer.triggering, false);
 		return on ? ret : 0;
+	}
 
 	WRITE_ONCE(ata->timer.triggering, on);
 	ret = ata6870n_timer_run(ata, on);
@@ -186,11 +186,15 @@ static int ata6870n_set_trigger_state(struct iio_trigger *trigger, bool on)
 	}
 
 	cellmon_release(ata->cm);
+
+	/* A tick that found its handler gone would leave the trigger busy for ever. */
+	irq_work_sync(&ata->timer.tick);
 	return ret;
 }
 
 static const struct iio_trigger_ops ata6870n_trigger_ops = {
 	.set_trigger_state = ata6870n_set_trigger_state,
+	.validate_device = iio_trigger_validate_own_device,
 };
 
 static ssize_t sampling_frequency_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -246,8 +250,6 @@ static void ata6870n_timer_release(void *data)
 {
 	struct ata6870n *ata = data;
 
-	/* Another device may still be a consumer of the trigger. */
-	ata6870n_set_trigger_state(ata->timer.trigger, false);
 	synchronize_irq(ata->spi->irq);
 	cancel_delayed_work_sync(&ata->timer.service);
 	irq_work_sync(&ata->timer.tick);
@@ -274,8 +276,9 @@ int ata6870n_timer_register(struct ata6870n *ata)
 	if (ret)
 		return ret;
 
+	device_set_wakeup_capable(dev, true);
 	if (device_property_read_bool(dev, "wakeup-source")) {
-		ret = device_init_wakeup(dev, true);
+		ret = device_wakeup_enable(dev);
 		if (ret)
 			return ret;
 	}

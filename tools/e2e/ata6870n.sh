@@ -1,0 +1,97 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# What only the ATA6870N has: its timer, as a trigger and to wake the system.
+# guest: -k test
+# shellcheck source=tools/e2e/lib.sh
+. "${0%/*}/lib.sh"
+
+# timer_board [OPTION:...]: sets TIMER to the trigger's directory.
+timer_board() {
+	board ata6870n chips=2 "options=cells=3${1:+:$1}"
+	TIMER=
+	for trigger in /sys/bus/iio/devices/trigger*; do
+		read -r name <"$trigger/name"
+		[ "$name" != "ata6870n-timer${DEV##*device}" ] || TIMER=$trigger
+	done
+}
+
+# Two steps of the timer: 163.84 ms.
+start_stream() {
+	put "$TIMER/sampling_frequency" 6.1
+	put "$DEV/trigger/current_trigger" "$(get "$TIMER/name")"
+	put "$DEV/scan_elements/in_timestamp_en" 1
+	put "$DEV/scan_elements/in_voltage0-voltage1_en" 1
+	put "$DEV/buffer/length" 64
+	put "$DEV/buffer/enable" 1
+}
+
+# expect_ticks SECONDS COUNT TOLERANCE
+expect_ticks() {
+	before=$(get "$DEV/buffer/data_available")
+	sleep "$1"
+	expect_near $((($(get "$DEV/buffer/data_available") - before) / 16)) "$2" "$3" "ticks"
+}
+
+test_timer_periods() {
+	timer_board
+	# The datasheet's default is 59.965 s, and its ends are 0.082 s and 62.915 s.
+	expect_eq "$(get "$TIMER/sampling_frequency")" 0.016676271
+	put "$TIMER/sampling_frequency" 12.2
+	expect_eq "$(get "$TIMER/sampling_frequency")" 12.207031250
+	put "$TIMER/sampling_frequency" 0.0159
+	for bad in 0 -1 -0.5 25 0.015 4294967297 fast; do
+		if echo "$bad" 2>/dev/null >"$TIMER/sampling_frequency"; then
+			fail "$bad was accepted"
+		fi
+	done
+	expect_eq "$(get "$TIMER/sampling_frequency")" 0.015894571
+}
+
+test_timer_paces_the_buffer() {
+	timer_board oscillator-hz=45000
+	start_stream
+	expect_eq "$(get "$SIM/chip2_timer_us")" 0
+	# 4.005 s is 22 periods of the slow oscillator, and 24 of a true one.
+	expect_ticks 4.005 22 1
+
+	# The chain stays up between slow ticks.
+	put "$TIMER/sampling_frequency" 0.5
+	expect_ticks 7 3 0
+
+	put "$DEV/buffer/enable" 0
+	expect_eq "$(get "$SIM/chip1_timer_us")" 0
+	sleep 1
+	expect_eq "$(get "$SIM/pin_pd_n")" 0
+}
+
+test_timer_outlives_faults() {
+	timer_board
+	start_stream
+	put "$SIM/chip1_reset" 1
+	sleep 1
+	expect_ticks 1.64 10 1
+	put "$SIM/irq_lost" 1
+	expect_ticks 1.64 8 2
+	# The board is removed with the buffer still running.
+}
+
+test_no_timer_without_interrupt() {
+	timer_board irq=0
+	expect_eq "$TIMER" ""
+}
+
+test_timer_wakes_the_system() {
+	timer_board
+	put "$TIMER/sampling_frequency" 0.5
+	put "$DEV/../power/wakeup" enabled
+	put "$DEV/in_voltage0-voltage1_balance_switch_en" 1
+	put /sys/power/state freeze
+
+	irq=$(get /sys/power/pm_wakeup_irq)
+	expect_in "$(grep "^ *$irq:" /proc/interrupts)" spi "the interrupt that woke the system"
+	expect_eq "$(get "$SIM/closed_switches")" 0
+	expect_eq "$(get "$SIM/chip1_timer_us")" 0
+	expect_eq "$(get "$DEV/status")" ok
+}
+
+run_tests
