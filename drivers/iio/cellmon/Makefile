@@ -8,6 +8,10 @@ cellmon-y := cellmon-balance.o cellmon-balance-sysfs.o cellmon-buffer.o \
 	cellmon-watch.o
 CFLAGS_cellmon-debug.o := -I$(src)
 
+obj-$(CONFIG_ATA6870N) += ata6870n.o
+ata6870n-y := ata6870n-bus.o ata6870n-config.o ata6870n-convert.o ata6870n-core.o \
+	ata6870n-power.o ata6870n-scan.o ata6870n-selftest.o ata6870n-timer.o
+
 obj-$(CONFIG_LTC6803) += ltc6803.o
 ltc6803-y := ltc6803-bus.o ltc6803-config.o ltc6803-convert.o ltc6803-core.o \
 	ltc6803-diagnose.o ltc6803-gpio.o
