@@ -5,10 +5,12 @@
  */
 
 #include <linux/bitfield.h>
+#include <linux/device.h>
+#include <linux/iio/iio.h>
 #include <linux/iio/trigger.h>
 #include <linux/interrupt.h>
 #include <linux/math64.h>
-#include <linux/pm_wakeup.h>
+#include <linux/module.h>
 #include <linux/property.h>
 #include <linux/spi/spi.h>
 #include <linux/units.h>

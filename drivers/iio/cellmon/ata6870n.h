@@ -10,7 +10,7 @@
 
 #include <linux/bitops.h>
 #include <linux/bits.h>
-#include <linux/hrtimer.h>
+#include <linux/device.h>
 #include <linux/iio/iio.h>
 #include <linux/irq_work.h>
 #include <linux/ktime.h>
@@ -19,6 +19,10 @@
 #include <linux/workqueue.h>
 
 #include "cellmon.h"
+
+struct clk;
+struct gpio_desc;
+struct spi_device;
 
 #define ATA6870N_MAX_CHIPS		16
 #define ATA6870N_CELL_INPUTS		6
