@@ -39,7 +39,7 @@ KUNIT_ARRAY_PARAM(campaigns, campaigns, describe);
 /* Exactly one scan, which then serves every read until the next. */
 static void scan(struct rig *rig)
 {
-	rig_write(rig, "50", "sampling_frequency");
+	rig_write(rig, "5", "sampling_frequency");
 	rig_read(rig, "status");
 	rig_write(rig, "0.1", "sampling_frequency");
 }
@@ -73,7 +73,7 @@ static void no_flip_gets_through(struct kunit *test)
 	rig_sim_set(rig, 990000, "chip1_aux2_uv");
 	rig_write(rig, "1", CELL(BLED_CELL, "balance_switch_en"));
 
-	msleep(25);
+	msleep(205);
 	rig_sim_set(rig, 0, "frames");
 	scan(rig);
 	frames = rig_sim_get(rig, "frames");
@@ -92,7 +92,7 @@ static void no_flip_gets_through(struct kunit *test)
 
 			rig_sim_set(rig, 3700000 + step, "cell1_uv");
 			rig_sim_set(rig, 3720000 + step, "cell4_uv");
-			msleep(25);
+			msleep(205);
 			rig_sim_set(rig, bit, "flip_bit");
 			rig_sim_set(rig, frame, "flip_frame");
 			scan(rig);

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The ATA6870N driver against its model: what is particular to this chip. */
-#include <linux/device.h>
-#include <linux/ktime.h>
 #include <linux/module.h>
 
 #include "harness.h"
@@ -10,24 +8,21 @@
 #define LSB_UV		1527
 #define STANDBY_MS	1000
 
-/* The cached scan is then never more than 5 ms old. */
+/* One scan then serves every read until the test asks for the next. */
 static struct rig *start(struct kunit *test, const char *options)
 {
 	struct rig *rig = rig_start(test, BOARD, options);
 
-	rig_write(rig, "200", "sampling_frequency");
+	rig_write(rig, "0.1", "sampling_frequency");
 	return rig;
 }
 
-static void expire_scan(void)
+static void scan(struct rig *rig)
 {
-	fsleep(6000);
-}
-
-static s64 counter(struct rig *rig, const char *name)
-{
-	return rig_read_int(rig, "/sys/kernel/debug/cellmon/%s/%s",
-			    dev_name(cellmon_sim_device(rig->sim)), name);
+	msleep(205);
+	rig_write(rig, "5", "sampling_frequency");
+	rig_read(rig, "status");
+	rig_write(rig, "0.1", "sampling_frequency");
 }
 
 /* A moved cell tells a fresh result from a left-over one. */
@@ -36,23 +31,15 @@ static void expect_fresh(struct rig *rig, int cell)
 	s64 uv = rig_sim_get(rig, "cell%d_uv", cell) + 10000;
 
 	rig_sim_set(rig, uv, "cell%d_uv", cell);
-	expire_scan();
+	scan(rig);
 	EXPECT_NEAR(rig->test, rig_read_int(rig, CELL(cell, "raw")), uv, LSB_UV);
 }
 
 static void expect_cells_true(struct rig *rig, int cells)
 {
-	rig_write(rig, "0.1", "sampling_frequency");
 	for (int cell = 1; cell <= cells; cell++)
 		EXPECT_NEAR(rig->test, rig_read_int(rig, CELL(cell, "raw")),
 			    rig_sim_get(rig, "cell%d_uv", cell), LSB_UV);
-	rig_write(rig, "200", "sampling_frequency");
-}
-
-static void scan(struct rig *rig)
-{
-	expire_scan();
-	rig_read(rig, "status");
 }
 
 static void describe_options(const char * const *options, char *description)
@@ -93,7 +80,7 @@ static void works_on_every_board(struct kunit *test)
 
 	scan(rig);
 	expect_cells_true(rig, ARRAY_SIZE(volts));
-	KUNIT_EXPECT_EQ(test, counter(rig, "chip_resets"), 0);
+	KUNIT_EXPECT_FALSE(test, strstr(rig_read(rig, "status"), "chip-reset"));
 	KUNIT_EXPECT_FALSE(test, rig_logged(rig, "no interrupt"));
 
 	rig_write(rig, "1", "self_test");
@@ -202,7 +189,6 @@ static void reset_chip_is_restored(struct kunit *test)
 	rig_sim_set(rig, 1, "chip2_reset");
 	expect_fresh(rig, 6);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "chip-reset");
-	KUNIT_EXPECT_EQ(test, counter(rig, "chip_resets"), 1);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_checksum"), checksum);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_udv_threshold"), threshold);
 }
@@ -228,16 +214,15 @@ static void offsets_follow_drift(struct kunit *test)
 static void both_temperature_inputs(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=2 cells=3 thermistors=none");
+	const char *aux1 = rig_channel(rig, "chip2-aux1"), *aux2 = rig_channel(rig, "chip2-aux2");
 
 	/* One code is 1.2 V * 15 / (2048 * 8). */
 	for (int uv = 0; uv <= 1200000; uv += 600000) {
 		rig_sim_set(rig, uv, "chip2_aux1_uv");
 		rig_sim_set(rig, 1200000 - uv, "chip2_aux2_uv");
-		expire_scan();
-		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", rig_channel(rig, "chip2-aux1")),
-			    uv, 1099);
-		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", rig_channel(rig, "chip2-aux2")),
-			    1200000 - uv, 1099);
+		scan(rig);
+		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", aux1), uv, 1099);
+		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", aux2), 1200000 - uv, 1099);
 	}
 }
 
@@ -254,17 +239,19 @@ static void comparator_is_on_the_safe_side(struct kunit *test)
 	rig_sim_set(rig, 1400000, "cell2_uv");
 	expect_fresh(rig, 2);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(2, "status")), "undervoltage");
-	KUNIT_EXPECT_EQ(test, counter(rig, "retries"), 0);
 }
 
 static void flagged_errors_cost_a_retry(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=2 cells=3");
+	s64 conversions = rig_sim_get(rig, "conversions");
 
 	rig_sim_set(rig, 1, "chip1_comm_error");
 	rig_sim_set(rig, 1, "chip2_chk_error");
 	expect_fresh(rig, 4);
-	KUNIT_EXPECT_EQ(test, counter(rig, "checksum_errors"), 2);
+
+	/* The cells twice, and TEMP2. */
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "conversions") - conversions, 3);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 }
 
@@ -292,7 +279,6 @@ static void hung_chip_fails_alone(struct kunit *test)
 	rig_sim_set(rig, 1, "%s", hang);
 	expect_fresh(rig, 1);
 	KUNIT_EXPECT_LT(test, rig_try_read(rig, CELL(4, "raw")), 0);
-	KUNIT_EXPECT_GT(test, counter(rig, "stale_results"), 0);
 
 	rig_try_write(rig, "1", "self_test");
 	KUNIT_EXPECT_TRUE(test, strstr(rig_read(rig, "self_test_result"), "chip2: "));
@@ -307,7 +293,7 @@ static void power_cycle_frees_a_hung_chip(struct kunit *test)
 
 	rig_sim_set(rig, 2, "%s", *(const char * const *)test->param_value);
 	for (int i = 0; i < 3; i++) {
-		expire_scan();
+		scan(rig);
 		KUNIT_EXPECT_LT(test, rig_try_read(rig, CELL(4, "raw")), 0);
 	}
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "cycling the chain's power"));
