@@ -76,7 +76,8 @@ static void works_on_every_board(struct kunit *test)
 		rig_sim_set(rig, volts[i], "cell%d_uv", i + 1);
 	msleep(STANDBY_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 0);
-	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_pd_n"), !!strstr(options, "powerdown=0"));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"),
+			strstr(options, "powerdown=0") ? 2 : 0);
 
 	scan(rig);
 	expect_cells_true(rig, ARRAY_SIZE(volts));
