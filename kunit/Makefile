@@ -7,3 +7,6 @@ obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/
 
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-harness.o
 cellmon-harness-y := harness.o overlay.dtbo.o
+
+# Set by tools/vm/modules; never installed.
+obj-$(CELLMON_GUEST) += guest-disk.o
