@@ -128,7 +128,8 @@ static void stop_delivery(void *data)
 
 int sim_irq_create(struct device *dev, struct sim_irq *irq, bool level, unsigned int type)
 {
-	int number = devm_irq_alloc_desc_from(dev, 1, NUMA_NO_NODE);
+	/* With no owner, or the driver that requests it would keep this module loaded. */
+	int number = __devm_irq_alloc_descs(dev, -1, 1, 1, NUMA_NO_NODE, NULL, NULL);
 
 	if (number < 0)
 		return number;

@@ -1,7 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # The AS8506C at full size: 200 cells through libiio, and balancing in closed loop.
-. tools/e2e/lib.sh
+# shellcheck source=tools/e2e/lib.sh
+. "${0%/*}/lib.sh"
 
 # spread_cells COUNT: from 3.65 V to 3.75 V, in no order.
 spread_cells() {
