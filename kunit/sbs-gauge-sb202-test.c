@@ -282,8 +282,8 @@ static void storage_mode_takes_its_word(struct kunit *test)
 
 	pack_set(rig, "storage_mode", 0);
 	EXPECT_INT(rig, "present", 1);
-	pack_fix(rig, "0x2c 0x0000");
-	EXPECT_REFUSED(rig, "power-off", "storage_mode", -EBUSY);
+	pack_fix(rig, "0x2c nak");
+	EXPECT_REFUSED(rig, "power-off", "storage_mode", -EIO);
 }
 
 static struct kunit_case cases[] = {

@@ -78,7 +78,7 @@ static void sbs_read_name(struct sbs_gauge *gauge, struct sbs_identity *identity
 }
 
 /* SpecificationInfo tells whether there is a PEC, so it is first read without one. */
-static int sbs_start_link(struct sbs_gauge *gauge)
+static int sbs_start_link(struct sbs_gauge *gauge, int *specification)
 {
 	struct sbs_bus *bus = &gauge->bus;
 	int word;
@@ -92,6 +92,7 @@ static int sbs_start_link(struct sbs_gauge *gauge)
 	if (word == -EBADMSG)
 		return word;
 
+	*specification = word < 0 ? -ENODATA : word;
 	if (gauge->variant->unadvertised_pec ||
 	    (word >= 0 && FIELD_GET(SBS_SPECIFICATION_VERSION, word) == SBS_VERSION_WITH_PEC))
 		return sbs_bus_start_pec(bus, word < 0 ? SBS_DESIGN_VOLTAGE : SBS_SPECIFICATION);
@@ -101,10 +102,10 @@ static int sbs_start_link(struct sbs_gauge *gauge)
 
 static int sbs_identify(struct sbs_gauge *gauge, struct sbs_identity *identity)
 {
+	int specification, ret;
 	u8 command;
-	int ret;
 
-	ret = sbs_start_link(gauge);
+	ret = sbs_start_link(gauge, &specification);
 	if (ret)
 		return ret;
 
@@ -116,9 +117,9 @@ static int sbs_identify(struct sbs_gauge *gauge, struct sbs_identity *identity)
 		snprintf(identity->serial_text, sizeof(identity->serial_text), "%04x",
 			 (u16)identity->serial);
 
-	/* A scale that exists but cannot be read would make every value wrong. */
+	/* Every value hangs on the scales and the PEC, so the two reads must agree. */
 	identity->specification = sbs_gauge_identity_word(gauge, identity, SBS_SPECIFICATION);
-	if (identity->specification < 0 && !(gauge->bus.refused & BIT_ULL(SBS_SPECIFICATION)))
+	if (identity->specification != specification)
 		return -EBADMSG;
 
 	identity->design_voltage = sbs_gauge_identity_word(gauge, identity, SBS_DESIGN_VOLTAGE);
