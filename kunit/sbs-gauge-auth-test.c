@@ -52,7 +52,7 @@ static const struct setup {
 	{ "auth=hmac-sha256", HMAC_KEY, "This is a long key for HMAC-SHA3" },
 	{ "auth=aes-128", AES_KEY, "You cannot pass?" },
 	{ "auth=hmac-sha256 adapter=smbus", HMAC_KEY, AES_KEY },
-	{ "auth=hmac-sha256 adapter=smbus-no-block", HMAC_KEY, AES_KEY },
+	{ "auth=aes-128 adapter=smbus-no-block", AES_KEY, "You cannot pass?" },
 	{ "auth=aes-128 adapter=i2c-no-block", AES_KEY, HMAC_KEY },
 };
 
@@ -113,6 +113,15 @@ static void with_no_usable_key_the_result_is_unknown(struct kunit *test)
 	EXPECT_TEXT(rig, "authentication_result", "unknown");
 }
 
+static void an_answer_cut_short_does_not_pass(struct kunit *test)
+{
+	struct rig *rig = pack_start_quiet(test, "sb202", "adapter=smbus-no-block");
+
+	add_key(test, ANY_SLOT, HMAC_KEY);
+	EXPECT_REFUSED(rig, "1", "authenticate", -EOPNOTSUPP);
+	EXPECT_TEXT(rig, "authentication_result", "unknown");
+}
+
 static void the_key_of_the_slot_comes_first(struct kunit *test)
 {
 	struct rig *rig = pack_start_quiet(test, "sb202", "");
@@ -167,6 +176,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(only_the_right_answer_passes, setup_gen_params),
 	KUNIT_CASE(a_slow_pack_passes_and_a_mute_one_fails),
 	KUNIT_CASE(with_no_usable_key_the_result_is_unknown),
+	KUNIT_CASE(an_answer_cut_short_does_not_pass),
 	KUNIT_CASE(the_key_of_the_slot_comes_first),
 	KUNIT_CASE(each_insertion_is_challenged_once),
 	KUNIT_CASE(a_damaged_challenge_is_no_failure),

@@ -118,12 +118,11 @@ static int sb202_challenge(struct sbs_bus *bus, struct key *key, struct sb202_an
 	if (ret)
 		return ret == -EOPNOTSUPP ? ret : 0;
 
-	/* The adapter, never the pack, may leave us with 240 bits of an HMAC. */
-	if (reply.length + reply.cut_short != I2C_SMBUS_BLOCK_MAX)
-		return 0;
+	/* Part of an answer is never enough, but it may be the adapter that drops the rest. */
+	if (reply.length < 1 + answer->length)
+		return reply.cut_short ? -EOPNOTSUPP : 0;
 
-	return !crypto_memneq(&reply.data[1], answer->data,
-			      min_t(size_t, answer->length, reply.length - 1));
+	return !crypto_memneq(&reply.data[1], answer->data, answer->length);
 }
 
 /* A "logon" key is one that user space can add but never read. */
