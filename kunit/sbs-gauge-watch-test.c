@@ -147,6 +147,25 @@ static void a_swap_with_no_gap_is_noticed(struct kunit *test)
 	EXPECT_INT(rig, "manufacture_month", 2);
 }
 
+static void the_bus_rests_from_suspend_to_resume(struct kunit *test)
+{
+	struct rig *rig = pack_start_quiet(test, "sbs", "");
+	struct uevent_counter *counter = count_uevents(test);
+	struct device *dev = cellmon_sim_device(rig->sim);
+	s64 before = transfers(rig);
+
+	KUNIT_ASSERT_EQ(test, dev->driver->pm->suspend(dev), 0);
+	pack_set(rig, "remaining_mah", 2000);
+	EXPECT_INT(rig, "present", 1);
+	EXPECT_UNREADABLE(rig, "capacity_absolute", -ENODATA);
+	EXPECT_REFUSED(rig, "60", "remaining_time_alarm", -EBUSY);
+	KUNIT_EXPECT_EQ(test, transfers(rig), before);
+
+	KUNIT_ASSERT_EQ(test, dev->driver->pm->resume(dev), 0);
+	KUNIT_EXPECT_EQ(test, uevents_within(counter, 200), 1);
+	EXPECT_INT(rig, "capacity", 50);
+}
+
 static void close_file(void *file)
 {
 	__fput_sync(file);
@@ -188,6 +207,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(the_detect_line_needs_no_polling),
 	KUNIT_CASE(an_alert_bypasses_the_cache),
 	KUNIT_CASE(a_swap_with_no_gap_is_noticed),
+	KUNIT_CASE(the_bus_rests_from_suspend_to_resume),
 	KUNIT_CASE(nothing_outlives_unbind),
 	{ }
 };

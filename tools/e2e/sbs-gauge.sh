@@ -74,16 +74,17 @@ compare_with_mainline() {
 	put "$adapter/delete_device" 0x0b
 	put "$adapter/new_device" 'sbs-battery 0x0b'
 	cold_uevent
-	put "$adapter/delete_device" 0x0b
+	rmmod sbs-battery
 
 	echo "# a cold uevent takes $our_cost transfers, and $COST with sbs-battery"
 	[ "$our_cost" -gt 0 ] || fail "the uevent was not cold"
 	[ $((2 * our_cost)) -le "$COST" ] || fail "that is more than half"
 
+	# sbs-battery has no power, and knows the health of TI gauges only.
 	compared=0
 	for line in $ours; do
 		case $line in
-		POWER_SUPPLY_NAME=* | POWER_SUPPLY_POWER_*) ;;
+		POWER_SUPPLY_NAME=* | POWER_SUPPLY_POWER_* | POWER_SUPPLY_HEALTH=*) ;;
 		*)
 			expect_in "$UEVENT
 " "$line
