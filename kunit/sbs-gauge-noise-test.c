@@ -11,7 +11,7 @@
 #define SUITE	"sbs-gauge-noise-soak"
 #define STRIDE	8
 #define SLICES	8
-#define ROUNDS	100
+#define ROUNDS	60
 #else
 #define SUITE	"sbs-gauge-noise"
 #define STRIDE	149

@@ -14,14 +14,22 @@
 #define CACHE_MS	1000
 #define POLL_MS		5000
 
+/* Macros, so that a failure names the line of the test. */
+#define EXPECT_ON_RIG(which, EXPECT, actual, expected)		\
+	do {							\
+		struct rig *rig_ = (which);			\
+								\
+		EXPECT(rig_->test, actual, expected);		\
+	} while (0)
+
 #define EXPECT_TEXT(rig, name, expected) \
-	KUNIT_EXPECT_STREQ((rig)->test, rig_read(rig, "%s", name), expected)
+	EXPECT_ON_RIG(rig, KUNIT_EXPECT_STREQ, rig_read(rig_, "%s", name), expected)
 #define EXPECT_INT(rig, name, expected) \
-	KUNIT_EXPECT_EQ((rig)->test, rig_read_int(rig, "%s", name), expected)
+	EXPECT_ON_RIG(rig, KUNIT_EXPECT_EQ, rig_read_int(rig_, "%s", name), expected)
 #define EXPECT_UNREADABLE(rig, name, error) \
-	KUNIT_EXPECT_EQ((rig)->test, rig_try_read(rig, "%s", name), error)
+	EXPECT_ON_RIG(rig, KUNIT_EXPECT_EQ, rig_try_read(rig_, "%s", name), error)
 #define EXPECT_REFUSED(rig, text, name, error) \
-	KUNIT_EXPECT_EQ((rig)->test, rig_try_write(rig, text, "%s", name), error)
+	EXPECT_ON_RIG(rig, KUNIT_EXPECT_EQ, rig_try_write(rig_, text, "%s", name), error)
 
 /* Binds the driver, and waits for the uevent that the class sends by itself. */
 static inline void pack_plug(struct rig *rig)
@@ -181,7 +189,5 @@ static inline void expect_decodings(struct rig *rig, const struct decoding *rows
 		expect_decoding(rig, &rows[i]);
 	}
 }
-
-#define EXPECT_DECODINGS(rig, rows) expect_decodings(rig, rows, ARRAY_SIZE(rows))
 
 #endif

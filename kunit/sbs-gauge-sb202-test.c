@@ -75,7 +75,7 @@ static void oddities(struct kunit *test)
 	EXPECT_REFUSED(rig, "0xe000", "battery_mode", -EACCES);
 	rig_write(rig, "-1500000", "at_rate");
 	EXPECT_TEXT(rig, "at_rate", "-1500000 - 7200 1");
-	EXPECT_DECODINGS(rig, rows);
+	expect_decodings(rig, rows, ARRAY_SIZE(rows));
 }
 
 static const char * const adapters[] = {

@@ -59,7 +59,7 @@ static void every_standard_command(struct kunit *test)
 	};
 	struct rig *rig = pack_start_quiet(test, "sbs", "");
 
-	EXPECT_DECODINGS(rig, rows);
+	expect_decodings(rig, rows, ARRAY_SIZE(rows));
 	EXPECT_UNREADABLE(rig, "cell1_voltage", -ENOENT);
 	EXPECT_UNREADABLE(rig, "authentic", -ENOENT);
 }
@@ -92,7 +92,7 @@ static void inapplicable_and_impossible_values(struct kunit *test)
 		{ "0x1b 0x59a1", "manufacture_month", NULL },
 	};
 
-	EXPECT_DECODINGS(pack_start_quiet(test, "sbs", ""), rows);
+	expect_decodings(pack_start_quiet(test, "sbs", ""), rows, ARRAY_SIZE(rows));
 }
 
 static void status_health_and_level(struct kunit *test)
@@ -122,7 +122,7 @@ static void status_health_and_level(struct kunit *test)
 		{ NULL, "alarms", "time-alarm terminate-discharge" },
 	};
 
-	EXPECT_DECODINGS(pack_start_quiet(test, "sbs", ""), rows);
+	expect_decodings(pack_start_quiet(test, "sbs", ""), rows, ARRAY_SIZE(rows));
 }
 
 static void scales(struct kunit *test)
@@ -145,7 +145,7 @@ static void scales(struct kunit *test)
 		{ "0x1a nak", "voltage_now", "11430000" },
 	};
 
-	EXPECT_DECODINGS(pack_start_quiet(test, "sbs", ""), rows);
+	expect_decodings(pack_start_quiet(test, "sbs", ""), rows, ARRAY_SIZE(rows));
 }
 
 static void energy_is_read_without_switching(struct kunit *test)
@@ -194,7 +194,7 @@ static void names_stay_text(struct kunit *test)
 	struct rig *rig = pack_start_quiet(test, "sbs", "");
 	unsigned int lines = count_lines(rig_read(rig, "uevent"));
 
-	EXPECT_DECODINGS(rig, rows);
+	expect_decodings(rig, rows, ARRAY_SIZE(rows));
 	KUNIT_EXPECT_EQ(test, count_lines(rig_read(rig, "uevent")), lines);
 }
 
@@ -320,7 +320,7 @@ static void on_each_adapter(struct kunit *test)
 		{ NULL, "capacity", "75" },
 	};
 
-	EXPECT_DECODINGS(rig, rows);
+	expect_decodings(rig, rows, ARRAY_SIZE(rows));
 	rig_write(rig, "120", "remaining_time_alarm");
 	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek", 0x02), 2);
 	KUNIT_EXPECT_FALSE(test, rig_logged(rig, "failed to report"));
