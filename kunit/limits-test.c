@@ -5,6 +5,7 @@
 #include "boards.h"
 
 #define HOLD_MS		5000
+#define CELL4_THRESHOLD	"events/in_voltage3-voltage4_thresh_"
 
 static void set_cell(struct rig *rig, int n, s64 uv)
 {
@@ -89,10 +90,9 @@ static void firmware_limits_are_watched_from_probe(struct kunit *test)
 	set_cell(rig, 4, 3700000);
 
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "overvoltage undertemperature");
-	KUNIT_EXPECT_EQ(test, rig_read_int(rig, "events/in_voltage3-voltage4_thresh_rising_en"), 1);
-	KUNIT_EXPECT_EQ(test, rig_read_int(rig, "events/in_voltage3-voltage4_thresh_falling_en"), 0);
-	KUNIT_EXPECT_STREQ(test, rig_read(rig, "events/in_voltage3-voltage4_thresh_rising_hysteresis"),
-			   "70000");
+	KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL4_THRESHOLD "rising_en"), 1);
+	KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL4_THRESHOLD "falling_en"), 0);
+	KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL4_THRESHOLD "rising_hysteresis"), 70000);
 }
 
 static void whole_stack_crosses_at_once(struct kunit *test)

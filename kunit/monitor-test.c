@@ -16,6 +16,8 @@ static void every_cell_reads_its_own_voltage(struct kunit *test)
 	wait_for_scan();
 
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "name"), board->name);
+	strreplace((char *)rig_read(rig, "cells_per_chip"), ' ', ',');
+	KUNIT_EXPECT_STREQ(test, rig->text, strrchr(board->options, '=') + 1);
 	for (int n = 1; n <= board->cells; n++) {
 		s64 uv = rig_read_int(rig, CELL(n, "raw"));
 		char label[16];

@@ -211,7 +211,7 @@ static void check_decision(struct kunit *test, const struct stack *stack, u32 cl
 		lowest = min(lowest, stack->cells[i].uv);
 
 	KUNIT_ASSERT_FALSE(test, blocked && closed);
-	KUNIT_ASSERT_FALSE(test, policy->no_neighbours && (closed & closed >> 1));
+	KUNIT_ASSERT_FALSE(test, policy->no_neighbours && (closed & (closed >> 1)));
 	for (unsigned int i = 0; i < CELLS; i++) {
 		u32 on_chip = closed >> i & GENMASK(CELLS_PER_CHIP - 1, 0);
 
@@ -311,7 +311,8 @@ static void targets_converge_and_spare_the_far_end(struct kunit *test)
 	}
 
 	reset_stack(stack, 1, 100000);
-	KUNIT_EXPECT_EQ(test, cellmon_policy_target(&stack->policy, measure(stack, 0, 0, 61000)), 0);
+	KUNIT_EXPECT_FALSE(test, cellmon_policy_target(&stack->policy,
+						       measure(stack, 0, 0, 61000)));
 }
 
 static struct kunit_case policy_cases[] = {

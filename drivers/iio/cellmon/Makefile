@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 obj-$(CONFIG_CELLMON) += cellmon.o
-cellmon-y := cellmon-balance.o cellmon-balance-sysfs.o cellmon-buffer.o \
+cellmon-y := cellmon-balance.o cellmon-balance-sysfs.o cellmon-buffer.o cellmon-chain.o \
 	cellmon-channels.o cellmon-core.o cellmon-debug.o cellmon-events.o \
 	cellmon-listener.o cellmon-policy.o cellmon-power.o cellmon-properties.o \
 	cellmon-scan.o cellmon-self-test.o cellmon-status.o cellmon-thermistor.o \

@@ -65,27 +65,11 @@ struct cellmon *devm_cellmon_alloc(struct device *dev, const struct cellmon_chip
 }
 EXPORT_SYMBOL_GPL(devm_cellmon_alloc);
 
-static ssize_t chip_ids_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct cellmon *cm = &cellmon_attr_state(dev)->cm;
-	int len = 0;
-
-	for (unsigned int i = 0; i < cm->num_chips; i++)
-		len += sysfs_emit_at(buf, len, "%05x%c", cm->chips[i].id,
-				     i + 1 < cm->num_chips ? ' ' : '\n');
-	return len;
-}
-static DEVICE_ATTR_RO(chip_ids);
-
-static struct attribute *cellmon_id_attributes[] = {
-	&dev_attr_chip_ids.attr,
-	NULL
-};
-
 /* IIO takes a single list of attributes, and each file of the core has its own. */
 static int cellmon_gather_attributes(struct cellmon_state *st)
 {
 	struct attribute **lists[] = {
+		cellmon_chain_attributes,
 		cellmon_scan_attributes,
 		cellmon_watch_attributes,
 		cellmon_status_attributes,

@@ -304,6 +304,10 @@ int cellmon_parse_int(struct cellmon_state *st, const char *name, const char *te
 int cellmon_read_chain(struct cellmon_state *st);
 int cellmon_read_settings(struct cellmon_state *st);
 
+/* cellmon-chain.c */
+extern struct attribute *cellmon_chain_attributes[];
+extern struct attribute *cellmon_id_attributes[];
+
 /* cellmon-channels.c */
 int cellmon_channels_alloc(struct cellmon_state *st);
 int cellmon_channels_setup(struct cellmon_state *st);
