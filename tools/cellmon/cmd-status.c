@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* cellmon status */
+#include <string.h>
+
+#include "command.h"
+#include "json.h"
+#include "reading.h"
+#include "supply.h"
+
+#define CELLS_PER_LINE 6
+
+static struct text spread(struct extremes extremes)
+{
+	if (!extremes.lowest)
+		return text("-");
+	return rounded(extremes.highest->value - extremes.lowest->value, 3, 1);
+}
+
+static void print_extreme(const char *heading, const struct channel *channel)
+{
+	if (!channel)
+		return;
+	print_heading(heading);
+	printf("%s %s  %s\n", channel_value(channel).s, unit_of(channel)->symbol,
+	       printable(channel->label).s);
+}
+
+static void print_summary(const struct device *dev, const struct reading *reading)
+{
+	unsigned int missing = 0;
+
+	for (unsigned int i = 0; i < dev->num_cells; i++)
+		missing += !!dev->channels[i].err;
+
+	print_heading("stack");
+	if (missing)
+		printf("unknown: %u of %u cells cannot be read\n", missing, dev->num_cells);
+	else
+		printf("%s V  %u cell%s\n", channel_value(reading->stack).s, dev->num_cells,
+		       dev->num_cells == 1 ? "" : "s");
+	print_extreme("lowest", reading->extremes.lowest);
+	print_extreme("highest", reading->extremes.highest);
+	if (reading->extremes.lowest) {
+		print_heading("spread");
+		printf("%s mV\n", spread(reading->extremes).s);
+	}
+	print_extreme("coldest", reading->extremes.coldest);
+	print_extreme("hottest", reading->extremes.hottest);
+	print_heading("balancing");
+	puts(printable(balancing_summary(dev, reading).s).s);
+}
+
+#define CHIP_ROW "  %4s  %-7s  %7s  %7s  %6s  %5s  %-11s  "
+
+static void print_chip(const struct device *dev, unsigned int chip)
+{
+	struct text thermistors = { "" }, faults = { "" }, state = balancing_cells(dev, chip);
+	struct extremes extremes = find_extremes(dev, chip);
+	const struct channel *die = NULL;
+	bool cells[MAX_CELLS] = { };
+
+	for_each_channel(channel, dev) {
+		if (channel->chip != chip || channel->kind == AUX)
+			continue;
+		add_words(&faults, channel->faults.s);
+		if (channel->kind == CELL)
+			cells[channel->cell - 1] = true;
+		else if (channel->kind == DIE)
+			die = channel;
+		else
+			append(&thermistors, " ", "%s", channel_value(channel).s);
+	}
+
+	printf(CHIP_ROW, text("%u", chip).s, cell_list(cells, dev->num_cells).s,
+	       channel_value(extremes.lowest).s, channel_value(extremes.highest).s,
+	       spread(extremes).s, channel_value(die).s, *thermistors.s ? thermistors.s : "-");
+	print_coloured(*faults.s ? RED : GREEN, *faults.s ? faults.s : "ok");
+	if (*state.s)
+		print_coloured(YELLOW, text(", balancing %s", state.s).s);
+	putchar('\n');
+}
+
+static void print_cells(const struct device *dev)
+{
+	unsigned int column = 0;
+
+	for (unsigned int i = 0; i < dev->num_cells; i++) {
+		const struct channel *cell = &dev->channels[i];
+		const char *mark = *cell->faults.s ? "!" : cell->balancing ? "*" : "";
+
+		if (!i || cell->chip != cell[-1].chip || column == CELLS_PER_LINE) {
+			putchar('\n');
+			column = 0;
+		}
+		printf("%*u ", column++ && (*cell[-1].faults.s || cell[-1].balancing) ? 5 : 6,
+		       cell->cell);
+		print_coloured(*cell->faults.s ? RED : cell->balancing ? YELLOW : PLAIN,
+			       text("%6s%s", channel_value(cell).s, mark).s);
+	}
+	putchar('\n');
+}
+
+/* An unreachable chip gets one line for all its channels. */
+static void print_faults(const struct device *dev)
+{
+	struct text advice = unreachable_advice(dev);
+
+	for_each_channel(channel, dev) {
+		if (!*channel->faults.s || equal(channel->faults.s, "unreachable") ||
+		    channel->kind == AUX)
+			continue;
+		printf("  %s: ", printable(channel->label).s);
+		print_coloured(RED, channel->faults.s);
+		if (!channel->err)
+			printf(" at %s V", channel_value(channel).s);
+		else if (has_word(channel->faults.s, "open-wire"))
+			printf("; check its two sense wires");
+		else if (has_word(channel->faults.s, "sensor-fault"))
+			printf("; it is open or shorted");
+		putchar('\n');
+	}
+	if (*advice.s)
+		printf("  %s\n", advice.s);
+}
+
+static void print_status(const struct device *dev, const struct reading *reading, bool cells)
+{
+	show_verdict(dev, reading->faults.s, false);
+	print_faults(dev);
+	print_summary(dev, reading);
+	printf("\n" CHIP_ROW "state\n", "chip", "cells", "low V", "high V", "mV", "die C", "ntc C");
+	for (unsigned int chip = 1; chip <= dev->num_chips; chip++)
+		print_chip(dev, chip);
+	if (cells)
+		print_cells(dev);
+}
+
+static void json_channel(const char *key, const struct channel *channel)
+{
+	if (!channel) {
+		json_literal(key, NULL);
+		return;
+	}
+
+	json_open(key, '{');
+	json_string("label", channel->label);
+	if (channel->kind == CELL)
+		json_integer("cell", channel->cell);
+	json_integer("chip", channel->chip);
+	json_reading(is_temperature(channel) ? "celsius" : "volts", channel);
+	json_words("faults", channel->faults.s);
+	if (channel->kind == CELL && channel->switch_err)
+		json_literal("balancing", NULL);
+	else if (channel->kind == CELL)
+		json_bool("balancing", channel->balancing);
+	json_close('}');
+}
+
+static void json_channels(const char *key, const struct device *dev, enum channel_kind first,
+			  enum channel_kind last)
+{
+	json_open(key, '[');
+	for_each_channel(channel, dev)
+		if (channel->kind >= first && channel->kind <= last)
+			json_channel(NULL, channel);
+	json_close(']');
+}
+
+static void json_status(const struct device *dev, const struct reading *reading)
+{
+	const struct extremes *extremes = &reading->extremes;
+
+	json_open(NULL, '{');
+	show_verdict(dev, reading->faults.s, true);
+	json_reading("stack_volts", reading->stack);
+	json_channel("lowest", extremes->lowest);
+	json_channel("highest", extremes->highest);
+	json_literal("spread_volts", !extremes->lowest ? NULL :
+		     decimal(extremes->highest->value - extremes->lowest->value, 6).s);
+	if (dev->kind == MONITOR) {
+		json_string("balance_mode", reading->balance_mode.s);
+		json_string("balance_status", reading->balance_status.s);
+	}
+	json_channels("cells", dev, CELL, CELL);
+	json_channels("temperatures", dev, DIE, THERMISTOR);
+	json_channels("inputs", dev, AUX, AUX);
+	json_close('}');
+}
+
+static enum outcome show_status(struct device *dev, const struct request *request)
+{
+	static bool follows_another;
+	struct reading reading;
+	enum outcome outcome;
+
+	if (follows_another && !request->json)
+		putchar('\n');
+	follows_another = true;
+	if (!dev->iio)
+		return supply_show(dev, request->json);
+
+	outcome = reading_take_or_report(dev, &reading);
+	if (outcome == FAILED)
+		return outcome;
+	if (request->json)
+		json_status(dev, &reading);
+	else
+		print_status(dev, &reading, request->cells);
+	return outcome;
+}
+
+enum outcome run_status(struct system *system, const struct request *request)
+{
+	return report_each(system, request, show_status);
+}

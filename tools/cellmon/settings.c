@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The table of settings, and their values as people and as the drivers spell them. */
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+#include <strings.h>
+
+#include "settings.h"
+
+#define MAX_DELTA	1000000
+#define TEMPERATURES	.unit = &celsius, .range = { -55000, 150000 }
+#define CELL_VOLTAGES	.unit = &volts, .span = CELL_LIMITS
+#define DELTAS		.unit = &volts, .range = { 0, MAX_DELTA }
+#define HEAT_DELTAS	.unit = &celsius, .range = { 0, 50000 }
+#define ON_OR_OFF	.role = EVENT, .words = "off on"
+
+#define CELL_LIMIT(title, file) \
+	.name = title, .attribute = "events/thresh_" file, .group = LIMITS, .scope = OF_CELLS
+#define HEAT_LIMIT(title, file) \
+	.name = title, .attribute = "events/thresh_" file, .group = LIMITS, .scope = OF_TEMPERATURES
+#define BALANCE(title, file) .name = title, .attribute = "balance_" file, .group = BALANCING
+
+const struct setting settings[] = {
+	{ CELL_LIMIT("undervoltage", "falling_value"), CELL_VOLTAGES, .role = LOWER_BOUND },
+	{ CELL_LIMIT("overvoltage", "rising_value"), CELL_VOLTAGES, .role = UPPER_BOUND },
+	{ CELL_LIMIT("undervoltage-hysteresis", "falling_hysteresis"), DELTAS },
+	{ CELL_LIMIT("overvoltage-hysteresis", "rising_hysteresis"), DELTAS },
+	{ CELL_LIMIT("undervoltage-event", "falling_en"), ON_OR_OFF },
+	{ CELL_LIMIT("overvoltage-event", "rising_en"), ON_OR_OFF },
+	{ HEAT_LIMIT("undertemperature", "falling_value"), TEMPERATURES, .role = LOWER_BOUND },
+	{ HEAT_LIMIT("overtemperature", "rising_value"), TEMPERATURES, .role = UPPER_BOUND },
+	{ HEAT_LIMIT("undertemperature-hysteresis", "falling_hysteresis"), HEAT_DELTAS },
+	{ HEAT_LIMIT("overtemperature-hysteresis", "rising_hysteresis"), HEAT_DELTAS },
+	{ HEAT_LIMIT("undertemperature-event", "falling_en"), ON_OR_OFF },
+	{ HEAT_LIMIT("overtemperature-event", "rising_en"), ON_OR_OFF },
+	{ .name = "sampling-frequency", .attribute = "sampling_frequency", .group = LIMITS,
+	  .unit = &hertz, .range = { 10000, 200000000 } },
+
+	{ BALANCE("mode", "mode"), .role = MODE, .words = "manual auto" },
+	{ BALANCE("stop-delta", "stop_delta"), DELTAS, .role = LOWER_BOUND },
+	{ BALANCE("start-delta", "start_delta"), DELTAS, .role = UPPER_BOUND,
+	  .span = FROM_ONE_STEP },
+	{ BALANCE("min-voltage", "min_voltage"), .unit = &volts, .span = UP_TO_CELL_LIMIT },
+	{ BALANCE("max-temp", "max_temp"), TEMPERATURES },
+	{ BALANCE("max-switches", "max_switches"), .unit = &plain_number, .range = { 0, 12 } },
+	{ BALANCE("timer", "switch_timer"), .scope = OF_CELLS, .unit = &seconds,
+	  .range = { 0, 604800 } },
+
+	{ .name = "balance-when", .attribute = "balance_when", .group = GAUGE,
+	  .words = "always charging rest charging-or-rest" },
+	{ .name = "balance-min-capacity", .attribute = "balance_min_capacity", .group = GAUGE,
+	  .unit = &percent, .range = { 0, 100 } },
+	{ .name = "learned-state", .attribute = "learned_state", .group = LEARNED, .role = ACTION },
+	{ }
+};
+
+/* These two start balancing by hand. They are outside the table so that no file can. */
+const struct setting switch_setting = {
+	BALANCE("switch", "switch_en"), .scope = OF_CELLS, .role = ACTION, .words = "off on",
+};
+
+const struct setting target_setting = {
+	BALANCE("target", "target_voltage"), .role = ACTION, .unit = &volts,
+	.span = UP_TO_CELL_LIMIT,
+};
+
+bool setting_applies(const struct setting *setting, const struct device *dev,
+		     const struct channel *channel)
+{
+	if (dev->kind != (setting->group & (GAUGE | LEARNED) ? STACK_BATTERY : MONITOR))
+		return false;
+	if (setting->scope == OF_DEVICE)
+		return !channel && attribute_exists(dev, NULL, setting->attribute);
+	if (!channel)
+		return false;
+	if (setting->scope == OF_TEMPERATURES)
+		return is_temperature(channel);
+
+	/* A chip that takes a target has no switches or timers for the host to set. */
+	return channel->kind == CELL &&
+	       (setting->group != BALANCING || !attribute_exists(dev, NULL, target_setting.attribute));
+}
+
+static bool is_flag(const struct setting *setting)
+{
+	return equal(setting->words, "off on");
+}
+
+/* The drivers take whole numbers of a small unit, except for the frequency. */
+static struct text for_driver(const struct setting *setting, long long number)
+{
+	return setting->unit == &hertz ? rounded(number, 6, 6) : text("%lld", number);
+}
+
+/* LLONG_MIN if @value, as a driver spells it, is no number. */
+long long setting_number(const struct setting *setting, const char *value)
+{
+	struct text problem;
+	long long number;
+
+	if (setting->unit == &hertz ?
+	    parse_quantity(value, &hertz, setting->range, &number, &problem) :
+	    parse_integer(value, &number))
+		return number;
+	return LLONG_MIN;
+}
+
+int setting_read(const struct setting *setting, const struct device *dev,
+		 const struct channel *channel, struct text *value)
+{
+	int ret = attribute_read(dev, channel, setting->attribute, value);
+
+	if (!ret && setting->unit && setting_number(setting, value->s) == LLONG_MIN)
+		return -EBADMSG;
+	return ret;
+}
+
+/* From the driver's spelling to one that setting_parse() takes back. */
+struct text setting_spelt(const struct setting *setting, const char *value)
+{
+	if (setting->unit)
+		return quantity(setting_number(setting, value), setting->unit);
+	if (is_flag(setting))
+		return text("%s", equal(value, "0") ? "off" : "on");
+	return text("%s", value);
+}
+
+struct text setting_key(const struct setting *setting, const struct channel *channel)
+{
+	return channel ? text("%s.%s", channel->label, setting->name) : text("%s", setting->name);
+}
+
+static struct range range_of(const struct setting *setting, const struct device *dev)
+{
+	switch (setting->span) {
+	case CELL_LIMITS:
+		return dev->model->limits;
+	case UP_TO_CELL_LIMIT:
+		return (struct range){ 0, dev->model->limits.highest };
+	case FROM_ONE_STEP:
+		return (struct range){ dev->model->step, setting->range.highest };
+	default:
+		return setting->range;
+	}
+}
+
+static bool parse_word(const struct setting *setting, const char *typed, struct text *value)
+{
+	const char *rest = setting->words;
+	struct text word;
+
+	for (int index = 0; (rest = next_word(rest, &word)); index++) {
+		*value = is_flag(setting) ? text("%d", index) : word;
+		if (!strcasecmp(typed, word.s) || equal(typed, value->s))
+			return true;
+	}
+	return false;
+}
+
+/* From what a person typed to the driver's spelling. */
+bool setting_parse(const struct setting *setting, const struct device *dev, const char *typed,
+		   struct text *value, struct text *problem)
+{
+	long long number;
+
+	if (setting->words) {
+		*problem = text("'%.40s' is not one of: %s", typed, setting->words);
+		return parse_word(setting, typed, value);
+	}
+	if (!setting->unit) {
+		*value = text("%s", typed);
+		*problem = text("the value is empty");
+		return *typed;
+	}
+
+	if (!parse_quantity(typed, setting->unit, range_of(setting, dev), &number, problem))
+		return false;
+	*value = for_driver(setting, number);
+	return true;
+}

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdint.h>
+#include <unistd.h>
+
+#include "stream.h"
+
+/* Scans that the kernel keeps while the reader of our output is slow. */
+#define QUEUED_SCANS	256
+#define MIN_TIMEOUT_MS	4000
+#define TIMEOUT_PERIODS	6
+
+#define BUSY "its buffer is busy; stop the other reader ('fuser /dev/%s' there names it)"
+
+static sigset_t ending_signals(void)
+{
+	sigset_t signals;
+
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGTERM);
+	sigaddset(&signals, SIGHUP);
+	return signals;
+}
+
+/* A thread, as iio_buffer_cancel() is not for handlers. So no signal cuts a line short either. */
+static void *await_signal(void *data)
+{
+	sigset_t signals = ending_signals();
+	struct stream *stream = data;
+	int number;
+
+	sigwait(&signals, &number);
+	pthread_mutex_lock(&stream->lock);
+	stream->stopped = true;
+	if (stream->buffer)
+		iio_buffer_cancel(stream->buffer);
+	pthread_mutex_unlock(&stream->lock);
+	return NULL;
+}
+
+/* Returns whether it has changed. */
+bool stream_update_period(struct stream *stream)
+{
+	long long microhertz, before = stream->period_ns;
+	struct text value, problem;
+
+	if (!attribute_read(stream->dev, NULL, "sampling_frequency", &value) &&
+	    parse_quantity(value.s, &hertz, (struct range){ 1000, 1000000000000 }, &microhertz,
+			   &problem))
+		stream->period_ns = 1000000000000000 / microhertz;
+	return stream->period_ns != before;
+}
+
+/* libiio stops a running buffer before it finds out that the buffer is another's. */
+static int check_free(const struct device *dev)
+{
+	int fd;
+
+	if (!dev->dir)
+		return 0;
+	fd = open(text("/dev/%s", dev->id.s).s, O_RDWR | O_CLOEXEC);
+	if (fd < 0)
+		return -errno;
+	close(fd);
+	return 0;
+}
+
+/* libiio warns on standard error that it has no DMA buffers, which is as it should be. */
+static int create_buffer_quietly(struct stream *stream)
+{
+	int saved = dup(STDERR_FILENO), null = open("/dev/null", O_WRONLY | O_CLOEXEC), ret;
+
+	if (saved >= 0)
+		dup2(null, STDERR_FILENO);
+	stream->buffer = iio_device_create_buffer(stream->dev->iio, 1, false);
+	ret = stream->buffer ? 0 : -errno;
+	dup2(saved, STDERR_FILENO);
+	close(saved);
+	close(null);
+	return ret;
+}
+
+static enum outcome start_buffer(struct stream *stream)
+{
+	struct device *dev = stream->dev;
+	int ret = check_free(dev);
+
+	pthread_mutex_lock(&stream->lock);
+	if (!ret && !stream->stopped)
+		ret = create_buffer_quietly(stream);
+	pthread_mutex_unlock(&stream->lock);
+
+	if (ret == -EBUSY)
+		return fail("cannot log %s: " BUSY, dev->title.s, dev->id.s);
+	return ret ? fail("cannot log %s: %s", dev->title.s, explain(ret)) : HEALTHY;
+}
+
+/* Returns whether a signal has come. */
+static bool stop_buffer(struct stream *stream)
+{
+	bool stopped;
+
+	pthread_mutex_lock(&stream->lock);
+	if (stream->buffer)
+		iio_buffer_destroy(stream->buffer);
+	stream->buffer = NULL;
+	stopped = stream->stopped;
+	pthread_mutex_unlock(&stream->lock);
+	return stopped;
+}
+
+static bool has_size(const struct iio_channel *channel, unsigned int bits)
+{
+	return channel && iio_channel_is_scan_element(channel) &&
+	       iio_channel_get_data_format(channel)->length == bits &&
+	       iio_channel_get_data_format(channel)->repeat <= 1;
+}
+
+/* The caller has enabled the channels that it wants. */
+enum outcome stream_open(struct stream *stream, struct system *system, struct device *dev)
+{
+	sigset_t signals = ending_signals();
+	long long timeout_ms;
+	bool sound;
+
+	*stream = (struct stream){
+		.dev = dev,
+		.timestamp = iio_device_find_channel(dev->iio, "timestamp", false),
+		.lock = PTHREAD_MUTEX_INITIALIZER,
+	};
+	sound = has_size(stream->timestamp, 64) && stream_update_period(stream);
+	for_each_channel(channel, dev)
+		sound &= has_size(channel->iio, 32);
+	if (!sound)
+		return fail("cannot log %s: %s", dev->title.s, explain(-EBADMSG));
+
+	iio_channel_enable(stream->timestamp);
+	iio_device_set_kernel_buffers_count(dev->iio, QUEUED_SCANS);
+	timeout_ms = TIMEOUT_PERIODS * stream->period_ns / 1000000;
+	iio_context_set_timeout(system->iio, MIN_TIMEOUT_MS + timeout_ms);
+
+	/* Dying of a signal would leave the buffer, and so the chips, running. */
+	signal(SIGPIPE, SIG_IGN);
+	pthread_sigmask(SIG_BLOCK, &signals, NULL);
+	if (pthread_create(&stream->waiter, NULL, await_signal, stream))
+		return fail("cannot start a thread");
+	if (!start_buffer(stream))
+		return HEALTHY;
+	stream_close(stream);
+	return FAILED;
+}
+
+/* A timeout ends iiod's side of the buffer, and another libiio program may have stopped ours. */
+static enum stream_event recover(struct stream *stream, int err)
+{
+	if (stop_buffer(stream))
+		return STREAM_STOPPED;
+	if (err != -ETIMEDOUT) {
+		notice("the log of %s has ended: %s", stream->dev->title.s, explain(err));
+		return STREAM_FAILED;
+	}
+	return start_buffer(stream) ? STREAM_FAILED : STREAM_STALLED;
+}
+
+static bool is_stopped(struct stream *stream)
+{
+	bool stopped;
+
+	pthread_mutex_lock(&stream->lock);
+	stopped = stream->stopped;
+	pthread_mutex_unlock(&stream->lock);
+	return stopped;
+}
+
+/* After STREAM_SCAN, the enabled channels hold its values. */
+enum stream_event stream_next(struct stream *stream, long long *time_ns)
+{
+	int64_t timestamp;
+	ssize_t ret;
+
+	if (is_stopped(stream))
+		return STREAM_STOPPED;
+	ret = iio_buffer_refill(stream->buffer);
+	if (ret < 0)
+		return recover(stream, ret);
+
+	for_each_channel(channel, stream->dev) {
+		int32_t value;
+
+		if (!iio_channel_is_enabled(channel->iio))
+			continue;
+		if (iio_channel_read(channel->iio, stream->buffer, &value, sizeof(value)) !=
+		    sizeof(value))
+			return recover(stream, -EBADMSG);
+		channel->value = value;
+		channel->err = 0;
+	}
+	if (iio_channel_read(stream->timestamp, stream->buffer, &timestamp, sizeof(timestamp)) !=
+	    sizeof(timestamp) || timestamp < 0)
+		return recover(stream, -EBADMSG);
+	*time_ns = timestamp;
+	return STREAM_SCAN;
+}
+
+void stream_close(struct stream *stream)
+{
+	if (!stop_buffer(stream))
+		pthread_kill(stream->waiter, SIGTERM);
+	pthread_join(stream->waiter, NULL);
+}

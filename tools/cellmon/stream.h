@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Scans from a monitor's buffer, until a signal ends them. */
+#ifndef CELLMON_STREAM_H
+#define CELLMON_STREAM_H
+
+#include <pthread.h>
+
+#include "device.h"
+
+/* @lock guards @buffer and @stopped against @waiter, the thread that takes the signals. */
+struct stream {
+	struct device *dev;
+	struct iio_channel *timestamp;
+	struct iio_buffer *buffer;
+	long long period_ns;
+	pthread_t waiter;
+	pthread_mutex_t lock;
+	bool stopped;
+};
+
+enum stream_event {
+	STREAM_SCAN,
+	STREAM_STALLED,
+	STREAM_STOPPED,
+	STREAM_FAILED,
+};
+
+enum outcome stream_open(struct stream *stream, struct system *system, struct device *dev);
+enum stream_event stream_next(struct stream *stream, long long *time_ns);
+bool stream_update_period(struct stream *stream);
+void stream_close(struct stream *stream);
+
+#endif
