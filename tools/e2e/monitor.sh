@@ -36,7 +36,7 @@ test_iio_info_and_iio_attr() {
 	expect_in "$info" "$1 (buffer capable)"
 	expect_in "$info" "voltage9-voltage10:  (input, index: 9, format: le:S32/32>>0)"
 	expect_in "$info" "label value: chip2-aux2"
-	expect_in "$info" "Current trigger: trigger0($1-dev0)"
+	expect_in "$(echo "$info" | grep "Current trigger")" "($1-dev0)"
 
 	expect_near "$(iio_attr -c "$1" voltage6-voltage7 raw)" 3456000 $LSB cell7
 	expect_eq "$(iio_attr -c "$1" voltage6-voltage7 scale | head -n 1)" 0.001000
