@@ -59,7 +59,8 @@ static const void *as8506c_queue(struct as8506c *st, u8 header, const void *payl
 		.rx_buf = rx,
 		.len = 1 + len,
 		.cs_change = 1,
-		.cs_change_delay = { .value = 500, .unit = SPI_DELAY_UNIT_NSECS },
+		/* The chip asks for no gap, and 0 microseconds would mean 10. */
+		.cs_change_delay.unit = SPI_DELAY_UNIT_NSECS,
 	};
 	st->num_bytes += 1 + len;
 
@@ -81,6 +82,7 @@ static int as8506c_send(struct as8506c *st)
 	st->num_bytes = 0;
 	st->frames[count - 1].cs_change = 0;
 
+	st->sent_at = ktime_get_boottime();
 	ret = spi_sync_transfer(st->spi, st->frames, count);
 	if (ret)
 		return as8506c_bus_error(st, ret);
@@ -187,15 +189,13 @@ static int as8506c_link_start(struct as8506c *st, const struct as8506c_request *
 
 /*
  * Returns the value in the reply. Should one of these reads become a write, it
- * stores what it was padded with: so that is @filler, to be told from a reply,
- * and the top address, which also shows that SDO is not stuck.
+ * stores what it was padded with: so that is @filler, to be told from a reply.
  */
 static int as8506c_link_finish(struct as8506c *st, u8 filler)
 {
 	ktime_t timeout = ktime_add_ms(ktime_get_boottime(), AS8506C_LINK_TIMEOUT_MS);
 	const struct as8506c_reply padding = { .value = filler };
 	const u8 header = AS8506C_SPI_READ | AS8506C_REG_LINK_COMMAND;
-	const u8 good[] = { 0, st->top_address };
 	const struct as8506c_reply *first, *second;
 	bool waited = false, late = false;
 	const u8 *status;
@@ -203,8 +203,7 @@ static int as8506c_link_finish(struct as8506c *st, u8 filler)
 
 	for (;;) {
 		first = as8506c_queue(st, header, &padding, sizeof(padding));
-		status = as8506c_queue(st, AS8506C_SPI_READ | AS8506C_REG_LINK_STATUS, good,
-				       sizeof(good));
+		status = as8506c_queue(st, AS8506C_SPI_READ | AS8506C_REG_LINK_STATUS, NULL, 1);
 		second = as8506c_queue(st, header, &padding, sizeof(padding));
 		ret = as8506c_send(st);
 		if (ret)
@@ -219,9 +218,9 @@ static int as8506c_link_finish(struct as8506c *st, u8 filler)
 		late = ktime_after(ktime_get_boottime(), timeout);
 	}
 
-	if (memcmp(first, second, sizeof(*first)) || status[1] != good[1])
+	if (memcmp(first, second, sizeof(*first)))
 		return as8506c_bus_error(st, -EIO);
-	if (status[0]) {
+	if (*status) {
 		cellmon_count(st->cm, CELLMON_COUNT_CHECKSUM_ERRORS);
 		return -EBADMSG;
 	}
@@ -235,9 +234,12 @@ static int as8506c_link_finish(struct as8506c *st, u8 filler)
 static int as8506c_link(struct as8506c *st, const struct as8506c_request *request,
 			unsigned int clocks, bool same_slave)
 {
-	/* The operation is under way while its request is read back. */
-	unsigned int echo_us = (1 + sizeof(*request)) * BITS_PER_BYTE * USEC_PER_SEC /
-			       st->spi->max_speed_hz;
+	/*
+	 * The operation starts with the request's last byte and runs while that is
+	 * read back. The header that asks for the reply may overlap its end.
+	 */
+	unsigned int request_us = (sizeof(*request) - same_slave) * BITS_PER_BYTE * USEC_PER_SEC /
+				  st->spi->max_speed_hz;
 	int ret;
 
 	for (unsigned int try = 0; try < AS8506C_TRIES; try++) {
@@ -252,7 +254,7 @@ static int as8506c_link(struct as8506c *st, const struct as8506c_request *reques
 			continue;
 		}
 
-		as8506c_wait_clocks(st, ktime_sub_us(ktime_get_boottime(), echo_us), clocks);
+		as8506c_wait_clocks(st, ktime_add_us(st->sent_at, request_us), clocks);
 		ret = as8506c_link_finish(st, 0xa5 + try);
 		if (ret >= 0)
 			break;
@@ -351,7 +353,6 @@ static int as8506c_allocate_from(struct as8506c *st, u8 top)
 	ret = as8506c_write(st, 0, AS8506C_REG_TOP_ADDRESS, &top, 1);
 	if (ret)
 		return ret;
-	st->top_address = top;
 
 	ret = as8506c_link(st, &request, AS8506C_ALLOCATE_CLOCKS, false);
 	if (ret < 0)

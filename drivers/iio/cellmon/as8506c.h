@@ -172,7 +172,6 @@ struct as8506c_round {
  * @chips: bottom first
  * @reachable: chips known to have the right address
  * @were_reset: chips that lost power, which no scan has reported yet
- * @top_address: what AS8506C_REG_TOP_ADDRESS holds
  * @disturbed: a garbled command may have changed any slave's settings
  * @purpose: what the comparators should be set up for
  * @armed: the chips may have a reference that selects cells
@@ -181,6 +180,7 @@ struct as8506c_round {
  * @triggered_at: the last rising edge of a measuring pulse
  * @idle_at: when the chips are done with the last trigger
  * @awake_until: no chip falls asleep before this
+ * @sent_at: when the last SPI message began
  * @frames: the SPI message being built
  * @num_frames: its frames
  * @num_bytes: its bytes
@@ -198,7 +198,6 @@ struct as8506c {
 	struct as8506c_chip *chips;
 	unsigned int reachable;
 	u64 were_reset;
-	u8 top_address;
 	bool disturbed;
 	enum as8506c_purpose purpose;
 	bool armed;
@@ -207,6 +206,7 @@ struct as8506c {
 	ktime_t triggered_at;
 	ktime_t idle_at;
 	ktime_t awake_until;
+	ktime_t sent_at;
 	struct spi_transfer frames[AS8506C_MAX_FRAMES];
 	unsigned int num_frames;
 	unsigned int num_bytes;
