@@ -7,7 +7,7 @@
 /* One bit in so many, shared among so many cases to keep each within KUnit's time limit. */
 #ifndef FLIP_SUITE
 #define FLIP_SUITE	"as8506c-flip"
-#define FLIP_STRIDE	101
+#define FLIP_STRIDE	199
 #define FLIP_PARTS	1
 #endif
 
@@ -21,14 +21,17 @@ static const void *part_gen_params(const void *prev, char *desc)
 	return part <= FLIP_PARTS ? (void *)part : NULL;
 }
 
-/* Runs @act once to learn its frames, and then once for each flip. */
-static void flip_each_bit(struct kunit *test, int clock_percent,
+/*
+ * Runs @act once to learn its frames, and then once for each flip. A header on
+ * its way to the chip can do the most harm, so those bits have their own stride.
+ */
+static void flip_each_bit(struct kunit *test, int clock_percent, int header_stride,
 			  void (*act)(struct rig *rig, int run), void (*undo)(struct rig *rig))
 {
 	struct rig *rig = rig_create(test, "as8506c", "chips=2 cells=2,2");
 	u8 *lengths = kunit_kzalloc(test, MAX_FRAMES, GFP_KERNEL);
 	int part = (uintptr_t)test->param_value - 1;
-	int frames, position = 0, runs = 0;
+	int frames, positions[2] = { }, runs = 0;
 
 	KUNIT_ASSERT_NOT_NULL(test, lengths);
 	rig_sim_set(rig, clock_percent, "clock_percent");
@@ -48,7 +51,10 @@ static void flip_each_bit(struct kunit *test, int clock_percent,
 
 	for (int frame = 0; frame < frames; frame++) {
 		for (int flip = 0; flip < 2 * BITS_PER_BYTE * lengths[frame]; flip++) {
-			if (position++ % (FLIP_STRIDE * FLIP_PARTS) != part)
+			bool header = flip < 2 * BITS_PER_BYTE && !(flip % 2);
+			int stride = header ? min(header_stride, FLIP_STRIDE) : FLIP_STRIDE;
+
+			if (positions[header]++ % (stride * FLIP_PARTS) != part)
 				continue;
 
 			rig_sim_set(rig, flip % 2, "flip_to_host");
@@ -64,7 +70,8 @@ static void flip_each_bit(struct kunit *test, int clock_percent,
 	}
 
 	kunit_info(test, "%lld flips in %d frames\n", rig_sim_get(rig, "faults_injected"), frames);
-	KUNIT_EXPECT_GT(test, rig_sim_get(rig, "faults_injected"), runs * 9 / 10);
+	/* How often a busy link is polled varies, so some flips find no frame. */
+	KUNIT_EXPECT_GT(test, rig_sim_get(rig, "faults_injected"), runs * 3 / 4);
 }
 
 /* The cells move by too little for the core to look twice, but by more than a step. */
@@ -93,13 +100,13 @@ static void expect_nothing_bled(struct rig *rig)
 
 static void in_a_scan(struct kunit *test)
 {
-	flip_each_bit(test, 100, scan, expect_nothing_bled);
+	flip_each_bit(test, 100, 7, scan, expect_nothing_bled);
 }
 
 /* A slow link is still busy when the driver first looks. */
 static void in_a_scan_of_slow_chips(struct kunit *test)
 {
-	flip_each_bit(test, 92, scan, expect_nothing_bled);
+	flip_each_bit(test, 92, 7, scan, expect_nothing_bled);
 }
 
 /* Starts a round and lets the driver look at it once. 3.7 V is 3367.8 steps. */
@@ -116,8 +123,9 @@ static void start_round(struct rig *rig, int run)
 	for (int chip = 1; chip <= 2; chip++) {
 		KUNIT_EXPECT_EQ(rig->test, peek(rig, chip, REG_ADDRESS), chip);
 		KUNIT_EXPECT_EQ(rig->test, peek_code(rig, chip, REG_REFERENCE), 3368);
-		KUNIT_EXPECT_EQ(rig->test, peek_code(rig, chip, REG_UPPER), 0xfff);
-		KUNIT_EXPECT_EQ(rig->test, peek_code(rig, chip, REG_LOWER), 0);
+		/* The default thresholds, 4.25 and 2.5 V, are 3868.4 and 2275.6 steps. */
+		KUNIT_EXPECT_EQ(rig->test, peek_code(rig, chip, REG_UPPER), 3868);
+		KUNIT_EXPECT_EQ(rig->test, peek_code(rig, chip, REG_LOWER), 2276);
 		KUNIT_EXPECT_EQ(rig->test, peek(rig, chip, REG_TIMER), 0);
 		KUNIT_EXPECT_EQ(rig->test, peek(rig, chip, REG_FEATURES), 0x01);
 		/* 3.46 V at 60 C, and the step below that is 3.429 V. */
@@ -132,7 +140,7 @@ static void stop_round(struct rig *rig)
 
 static void in_starting_a_round(struct kunit *test)
 {
-	flip_each_bit(test, 100, start_round, stop_round);
+	flip_each_bit(test, 100, 29, start_round, stop_round);
 }
 
 static struct kunit_case as8506c_flip_cases[] = {
