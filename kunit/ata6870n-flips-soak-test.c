@@ -8,33 +8,35 @@
 #define BLED_CELL	2
 #define LSB_UV		1527
 #define MAX_FRAMES	64
+#define BIT_STRIDE	4
 
+/* KUnit ends a case after 300 s, so each takes one bit in BIT_STRIDE. */
 struct campaign {
 	const char *options;
 	bool to_host;
-	/* KUnit ends a case after 300 s, so each takes every so many bits. */
 	unsigned int first_bit;
 };
 
-#define BIT_STRIDE	4
-#define CAMPAIGNS(options, to_host) \
-	{ options, to_host, 0 }, { options, to_host, 1 }, \
-	{ options, to_host, 2 }, { options, to_host, 3 }
-
-static const struct campaign campaigns[] = {
-	CAMPAIGNS("chips=2 cells=3 thermistors=none", false),
-	CAMPAIGNS("chips=2 cells=3 thermistors=none", true),
-	CAMPAIGNS("chips=2 cells=3 thermistors=none read-checksum=host", false),
-	CAMPAIGNS("chips=2 cells=3 thermistors=none read-checksum=host", true),
-};
-
-static void describe(const struct campaign *campaign, char *description)
+static const void *next_campaign(const void *previous, char *description)
 {
-	snprintf(description, KUNIT_PARAM_DESC_SIZE, "%s, %s, from bit %u", campaign->options,
-		 campaign->to_host ? "MISO" : "MOSI", campaign->first_bit);
-}
+	static const char * const boards[] = {
+		"chips=2 cells=3 thermistors=none",
+		"chips=2 cells=3 thermistors=none read-checksum=host",
+	};
+	static struct campaign campaign;
+	static unsigned int index;
 
-KUNIT_ARRAY_PARAM(campaigns, campaigns, describe);
+	index = previous ? index + 1 : 0;
+	if (index == ARRAY_SIZE(boards) * 2 * BIT_STRIDE)
+		return NULL;
+
+	campaign.first_bit = index % BIT_STRIDE;
+	campaign.to_host = index / BIT_STRIDE % 2;
+	campaign.options = boards[index / BIT_STRIDE / 2];
+	snprintf(description, KUNIT_PARAM_DESC_SIZE, "%s, %s, from bit %u", campaign.options,
+		 campaign.to_host ? "MISO" : "MOSI", campaign.first_bit);
+	return &campaign;
+}
 
 /* Exactly one scan, which then serves every read until the next. */
 static void scan(struct rig *rig)
@@ -53,7 +55,8 @@ static void check(struct rig *rig, const char *aux2, unsigned int frame, unsigne
 		KUNIT_ASSERT_LE_MSG(rig->test, abs(error), LSB_UV, "cell %d, frame %u, bit %u",
 				    cell, frame, bit);
 		KUNIT_ASSERT_EQ_MSG(rig->test, rig_sim_get(rig, "cell%d_bleeding", cell),
-				    cell == BLED_CELL, "cell %d, frame %u, bit %u", cell, frame, bit);
+				    cell == BLED_CELL,
+				    "cell %d, frame %u, bit %u", cell, frame, bit);
 	}
 	EXPECT_NEAR(rig->test, rig_read_int(rig, "%s_raw", aux2),
 		    rig_sim_get(rig, "chip2_aux2_uv"), LSB_UV);
@@ -104,7 +107,7 @@ static void no_flip_gets_through(struct kunit *test)
 }
 
 static struct kunit_case ata6870n_flips_cases[] = {
-	KUNIT_CASE_PARAM(no_flip_gets_through, campaigns_gen_params),
+	KUNIT_CASE_PARAM(no_flip_gets_through, next_campaign),
 	{ }
 };
 
@@ -112,6 +115,7 @@ static struct kunit_suite ata6870n_flips_suite = {
 	.name = "ata6870n-flips",
 	.test_cases = ata6870n_flips_cases,
 };
+
 kunit_test_suite(ata6870n_flips_suite);
 
 MODULE_AUTHOR("The cellmon project");

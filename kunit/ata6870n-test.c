@@ -382,6 +382,7 @@ static struct kunit_suite ata6870n_suite = {
 	.name = "ata6870n",
 	.test_cases = ata6870n_cases,
 };
+
 kunit_test_suite(ata6870n_suite);
 
 MODULE_AUTHOR("The cellmon project");

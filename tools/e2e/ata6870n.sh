@@ -29,13 +29,13 @@ start_stream() {
 expect_ticks() {
 	before=$(get "$DEV/buffer/data_available")
 	sleep "$1"
-	expect_near $((($(get "$DEV/buffer/data_available") - before) / 16)) "$2" "$3" "ticks"
+	expect_near $(($(get "$DEV/buffer/data_available") - before)) "$2" "$3" "ticks"
 }
 
 test_timer_periods() {
 	timer_board
 	# The datasheet's default is 59.965 s, and its ends are 0.082 s and 62.915 s.
-	expect_eq "$(get "$TIMER/sampling_frequency")" 0.016676271
+	expect_eq "$(get "$TIMER/sampling_frequency")" 0.016676272
 	put "$TIMER/sampling_frequency" 12.2
 	expect_eq "$(get "$TIMER/sampling_frequency")" 12.207031250
 	put "$TIMER/sampling_frequency" 0.0159

@@ -107,7 +107,8 @@ static int ata6870n_set_timing(struct ata6870n *ata)
 				     clk_hz, ATA6870N_MIN_CLK_HZ, ATA6870N_MAX_CLK_HZ);
 
 	ata->gap_ns = DIV_ROUND_UP_ULL((u64)ATA6870N_GAP_CLOCKS * NSEC_PER_SEC, clk_hz);
-	ata->conversion_ns = DIV_ROUND_UP_ULL((u64)ATA6870N_CONVERSION_CLOCKS * NSEC_PER_SEC, clk_hz);
+	ata->conversion_ns = DIV_ROUND_UP_ULL((u64)ATA6870N_CONVERSION_CLOCKS * NSEC_PER_SEC,
+					      clk_hz);
 
 	if (min(spi_max_transfer_size(spi), spi_max_message_size(spi)) < ATA6870N_MAX_FRAME)
 		return dev_err_probe(&spi->dev, -EMSGSIZE,

@@ -42,7 +42,8 @@ static int ata6870n_period_for(u64 microhertz)
 	u8 prescale = 0;
 
 	if (steps > ATA6870N_TIMER_MAX_STEPS) {
-		steps = DIV_ROUND_CLOSEST_ULL(us, ATA6870N_TIMER_STEP_US * ATA6870N_TIMER_PRESCALER);
+		steps = DIV_ROUND_CLOSEST_ULL(us, ATA6870N_TIMER_STEP_US *
+						  ATA6870N_TIMER_PRESCALER);
 		prescale = ATA6870N_TIMER_PRESCALE;
 	}
 	if (!steps || steps > ATA6870N_TIMER_MAX_STEPS)
@@ -78,7 +79,8 @@ void ata6870n_timer_elapsed(struct ata6870n *ata)
 void ata6870n_timer_interrupt(struct ata6870n *ata)
 {
 	struct ata6870n_timer *timer = &ata->timer;
-	long wait = READ_ONCE(timer->serviced) + msecs_to_jiffies(ATA6870N_SERVICE_GAP_MS) - jiffies;
+	unsigned long next = READ_ONCE(timer->serviced) + msecs_to_jiffies(ATA6870N_SERVICE_GAP_MS);
+	long wait = next - jiffies;
 
 	if (READ_ONCE(timer->triggering))
 		mod_delayed_work(system_freezable_wq, &timer->service, max(wait, 0L));
