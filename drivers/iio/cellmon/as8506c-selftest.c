@@ -2,6 +2,7 @@
 /* ams AS8506C: the chip has no self test, so this one is made of what it does have. */
 
 #include <linux/slab.h>
+#include <linux/string.h>
 #include <linux/unaligned.h>
 
 #include "as8506c.h"
@@ -58,8 +59,10 @@ int as8506c_self_test(struct cellmon *cm, char *failure, size_t size)
 	struct as8506c *st = cm->priv;
 	const char *test = NULL;
 
-	if (!scans)
+	if (!scans) {
+		strscpy(failure, "out of memory", size);
 		return -ENOMEM;
+	}
 
 	for (unsigned int step = 0; step < ARRAY_SIZE(steps) && !test; step++) {
 		as8506c_end_round(st);
