@@ -1,7 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # What only the ATA6870N has: its timer, as a trigger and to wake the system.
-# guest: -k test
 # shellcheck source=tools/e2e/lib.sh
 . "${0%/*}/lib.sh"
 
@@ -21,15 +20,24 @@ start_stream() {
 	put "$DEV/trigger/current_trigger" "$(get "$TIMER/name")"
 	put "$DEV/scan_elements/in_timestamp_en" 1
 	put "$DEV/scan_elements/in_voltage0-voltage1_en" 1
-	put "$DEV/buffer/length" 64
+	put "$DEV/buffer/length" 1024
 	put "$DEV/buffer/enable" 1
 }
 
-# expect_ticks SECONDS COUNT TOLERANCE
+# Sets ticks to the samples so far, and now to the time in milliseconds.
+count_ticks() {
+	read -r ticks <"$DEV/buffer/data_available"
+	read -r now _ </proc/uptime
+	now=$((${now%.*} * 1000 + 1${now#*.}0 - 1000))
+}
+
+# expect_ticks SECONDS PERIOD_MS. Starting sleep takes time too, so go by the clock.
 expect_ticks() {
-	before=$(get "$DEV/buffer/data_available")
+	count_ticks
+	first_tick=$ticks start=$now
 	sleep "$1"
-	expect_near $(($(get "$DEV/buffer/data_available") - before)) "$2" "$3" "ticks"
+	count_ticks
+	expect_near $((ticks - first_tick)) $(((now - start + $2 / 2) / $2)) 1 ticks
 }
 
 test_timer_periods() {
@@ -51,12 +59,11 @@ test_timer_paces_the_buffer() {
 	timer_board oscillator-hz=45000
 	start_stream
 	expect_eq "$(get "$SIM/chip2_timer_us")" 0
-	# 4.005 s is 22 periods of the slow oscillator, and 24 of a true one.
-	expect_ticks 4.005 22 1
+	expect_ticks 5 182
 
 	# The chain stays up between slow ticks.
 	put "$TIMER/sampling_frequency" 0.5
-	expect_ticks 7 3 0
+	expect_ticks 9 2185
 
 	put "$DEV/buffer/enable" 0
 	expect_eq "$(get "$SIM/chip1_timer_us")" 0
@@ -69,9 +76,10 @@ test_timer_outlives_faults() {
 	start_stream
 	put "$SIM/chip1_reset" 1
 	sleep 1
-	expect_ticks 1.64 10 1
+	expect_ticks 2 164
 	put "$SIM/irq_lost" 1
-	expect_ticks 1.64 8 2
+	# Polled, a quarter of a period late.
+	expect_ticks 2 210
 	# The board is removed with the buffer still running.
 }
 
