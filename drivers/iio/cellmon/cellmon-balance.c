@@ -247,6 +247,9 @@ static int update_round(struct cellmon_state *st)
 		ret = ops->start_round(&st->cm, target_uv);
 		cellmon_power_put(st);
 		st->watch.next_poll = ktime_get();
+		/* A run can start between scans, when listeners expect the next one soon. */
+		if (!ret && !balance->round_target_uv)
+			cellmon_listeners_tell(st);
 	}
 	if (ret) {
 		atomic_inc(&st->counters[CELLMON_COUNT_SWITCH_ERRORS]);
