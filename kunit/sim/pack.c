@@ -5,7 +5,8 @@
 
 #include "pack.h"
 
-#define BATTERY_SPREAD_PPM 20000
+#define BATTERY_SPREAD_PPM	20000
+#define OVERLOAD_C		4
 
 struct sim_pack {
 	int load_ua;
@@ -155,7 +156,7 @@ static struct fwnode_handle *describe_battery(struct cellmon_sim *sim,
 {
 	const struct sim_pack *pack = sim->pack;
 	struct software_node_ref_args sensor, charge, discharge;
-	struct property_entry properties[7] = {
+	struct property_entry properties[8] = {
 		PROPERTY_ENTRY_REF("monitor", monitor),
 		PROPERTY_ENTRY_REF("monitored-battery", &pack->cells_node),
 	};
@@ -165,6 +166,8 @@ static struct fwnode_handle *describe_battery(struct cellmon_sim *sim,
 		sensor = SOFTWARE_NODE_REFERENCE(pack->sensor_node, 0);
 		*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("io-channels", &sensor, 1);
 		*next++ = PROPERTY_ENTRY_STRING("io-channel-names", "current");
+		*next++ = PROPERTY_ENTRY_U32("discharge-overcurrent-microamp",
+					     OVERLOAD_C * sim->stack->capacity_uah);
 	}
 	if (pack->has_switches) {
 		charge = sim_pin_reference(sim, &pack->charge_enable);
