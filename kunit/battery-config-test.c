@@ -7,6 +7,7 @@
 #include "battery-rig.h"
 
 #define MAX_PROPERTIES	12
+#define NO_SOC		"lowest_ppm=-1 highest_ppm=-1 "
 #define U32		PROPERTY_ENTRY_U32
 #define WORDS(name, ...) \
 	PROPERTY_ENTRY_U32_ARRAY_LEN(name, ((const u32 []){ __VA_ARGS__ }), COUNT_ARGS(__VA_ARGS__))
@@ -197,7 +198,8 @@ static const struct description impossible[] = {
 	{ "operating-range-celsius must", { WORDS("operating-range-celsius", 60, -20) } },
 	{ "charge-range-celsius must", .own = { U32("charge-range-celsius", 45) } },
 	{ "cell-undervoltage-microvolt must", .own = { U32("cell-undervoltage-microvolt", 2800) } },
-	{ "release-microvolt must", .own = { U32("cell-undervoltage-release-microvolt", 3000000) } },
+	{ "release-microvolt must",
+	  .own = { U32("cell-undervoltage-release-microvolt", 3000000) } },
 	{ "rest-current-microamp must", .own = { U32("rest-current-microamp", 0) } },
 	{ "overcurrent-microamp must", .own = { U32("charge-overcurrent-microamp", 30) } },
 	{ "needs a current channel",
@@ -298,7 +300,7 @@ static void energy_never_wraps(struct kunit *test)
 		.cells = { U32("charge-full-design-microamp-hours", 148000000) },
 	};
 	static const char larger[] =
-		"version=1 lowest_uah=150000000 highest_uah=150000000 lowest_ppm=-1 highest_ppm=-1 "
+		"version=1 lowest_uah=150000000 highest_uah=150000000 " NO_SOC
 		"measured=3 discharged_uah=0 cells=4 design_uah=147000000";
 	struct rig *rig = start(test, &fits);
 

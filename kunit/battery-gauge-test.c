@@ -50,7 +50,9 @@ static void tables_follow_the_temperature(struct kunit *test)
 {
 	static const struct pack_point cold[] = { POINT(3000, 0), POINT(4000, 100) };
 	static const struct pack_point percent[] = { { 5000, 300 }, { 25000, 100 } };
-	const struct pack_ocv_table tables[] = { { 5000, { cold, ARRAY_SIZE(cold) } }, sloped_table };
+	const struct pack_ocv_table tables[] = {
+		{ 5000, { cold, ARRAY_SIZE(cold) } }, sloped_table
+	};
 	struct pack *pack = &((struct bench *)test->priv)->pack;
 
 	pack->ocv = tables;
@@ -351,9 +353,9 @@ static void without_a_sensor_the_margin_covers_a_load(struct kunit *test)
 }
 
 /* As version 1 wrote it. Users have such lines on disk: never change this one. */
+#define V1_CELLS "lowest_uah=8000000 highest_uah=9000000 lowest_ppm=400000 highest_ppm=450000"
 static const char state_v1[] =
-	"version=1 lowest_uah=8000000 highest_uah=9000000 lowest_ppm=400000 highest_ppm=450000 "
-	"measured=3 discharged_uah=1234567890 cells=4 design_uah=10000000";
+	"version=1 " V1_CELLS " measured=3 discharged_uah=1234567890 cells=4 design_uah=10000000";
 
 static void state_version_1_loads(struct kunit *test)
 {

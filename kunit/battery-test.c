@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* cellmon-battery on a simulated stack: what users read, and what the switches do. */
 #include <linux/module.h>
+#include <linux/of.h>
 #include <linux/pm.h>
 
 #include "battery-rig.h"
@@ -10,7 +11,7 @@
 
 enum switches { NEITHER, CHARGE, DISCHARGE, BOTH };
 
-#define EXPECT_SWITCHES(test, expected) KUNIT_EXPECT_EQ(test, switches((test)->priv), expected)
+#define EXPECT_SWITCHES(test, expected) expect_switches(test, expected, __LINE__)
 
 struct fixture {
 	struct rig *rig;
@@ -18,10 +19,13 @@ struct fixture {
 	char monitor[256];
 };
 
-static enum switches switches(struct fixture *f)
+static void expect_switches(struct kunit *test, enum switches expected, int line)
 {
-	return rig_sim_get(f->rig, "pin_charge_enable") * CHARGE +
-	       rig_sim_get(f->rig, "pin_discharge_enable") * DISCHARGE;
+	struct fixture *f = test->priv;
+	enum switches closed = rig_sim_get(f->rig, "pin_charge_enable") * CHARGE +
+			       rig_sim_get(f->rig, "pin_discharge_enable") * DISCHARGE;
+
+	KUNIT_EXPECT_EQ_MSG(test, closed, expected, "from line %d", line);
 }
 
 static struct fixture *plug(struct rig *rig)
@@ -151,6 +155,18 @@ static void a_faulty_charger_is_locked_out(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "0", "protection_reset"), -EINVAL);
 	rig_write(rig, "1\n", "protection_reset");
 	two_periods();
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void an_overload_is_cut_and_retried(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+
+	set(rig, "load_ua", -10100000);
+	EXPECT_SWITCHES(test, CHARGE);
+	EXPECT_TEXT(rig, "protection", "discharge-overcurrent");
+	rig_sim_set(rig, -1000000, "load_ua");
+	ssleep(11);
 	EXPECT_SWITCHES(test, BOTH);
 }
 
@@ -287,6 +303,50 @@ static void using_the_monitor_does_not_cut_the_power(struct kunit *test)
 	EXPECT_SWITCHES(test, BOTH);
 }
 
+/* This chip gives no scan during a round of balancing. */
+static void balancing_in_rounds_does_not_cut_the_power(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c", SHORT_STACK);
+
+	rig_sim_set(rig, 3800000, "cell1_uv");
+	expect_undisturbed(plug(rig), "balance_mode", "auto");
+	KUNIT_EXPECT_GT(test, rig_sim_get(rig, "cell1_bled_ms"), 0);
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+KUNIT_DEFINE_ACTION_WRAPPER(remove_device, platform_device_unregister, struct platform_device *);
+
+/* The switch is active low on the monitor's own GPIO, which needs the monitor's lock. */
+static void probes_from_a_device_tree(struct kunit *test)
+{
+	struct platform_device_info info = { .name = "stack", .id = PLATFORM_DEVID_NONE };
+	struct platform_device *battery;
+	struct device_node *node;
+	struct rig *rig;
+
+	rig_apply_overlay(test);
+	rig = rig_start(test, "ltc6803", "chips=2 cells=12,8 of-node=/cellmon-test-spi");
+	rig_sim_set(rig, 1438776, "chip2_aux2_uv");
+	node = of_find_node_by_path("/cellmon-test-battery");
+	info.fwnode = of_fwnode_handle(node);
+	battery = platform_device_register_full(&info);
+	of_node_put(node);
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, battery);
+	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, remove_device, battery), 0);
+	rig_point_at_supply(rig, &battery->dev);
+
+	two_periods();
+	EXPECT_TEXT(rig, "model_name", "20-cell stack");
+	EXPECT_TEXT(rig, "technology", "Li-ion");
+	EXPECT_NEAR(test, rig_read_int(rig, "capacity"), 50, 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_gpio1_driven"), 1);
+
+	set(rig, "chip2_ntc1_mc", -11000);
+	EXPECT_TEXT(rig, "health", "Cold");
+	EXPECT_NEAR(test, rig_read_int(rig, "temp"), -110, 3);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_gpio1_driven"), 0);
+}
+
 static void a_bare_stack_has_only_what_it_can_know(struct kunit *test)
 {
 	static const char * const absent[] = {
@@ -317,12 +377,15 @@ static struct kunit_case battery_cases[] = {
 	KUNIT_CASE(reports_a_discharge_and_a_charge),
 	KUNIT_CASE_PARAM(protects_within_two_periods, fault_gen_params),
 	KUNIT_CASE(a_faulty_charger_is_locked_out),
+	KUNIT_CASE(an_overload_is_cut_and_retried),
 	KUNIT_CASE(off_until_the_first_good_scan),
 	KUNIT_CASE(charge_behaviour_inhibits_charging),
 	KUNIT_CASE(balancing_can_be_restricted),
 	KUNIT_CASE(unbinding_opens_the_switches),
 	KUNIT_CASE(suspend_and_shutdown_open_the_switches),
 	KUNIT_CASE(using_the_monitor_does_not_cut_the_power),
+	KUNIT_CASE(balancing_in_rounds_does_not_cut_the_power),
+	KUNIT_CASE(probes_from_a_device_tree),
 	KUNIT_CASE(a_bare_stack_has_only_what_it_can_know),
 	{ }
 };
