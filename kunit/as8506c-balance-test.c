@@ -195,6 +195,20 @@ static void stops_when_unbound(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 0xfff);
 }
 
+/* The model counts a TRIG pulse that is neither short nor long as a violation. */
+static void stops_a_round_that_has_just_begun(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=1 cells=3");
+
+	for (int us = 0; us <= 6000; us += 3000) {
+		rig_write_int(rig, 3600000, TARGET);
+		KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "trig"), 1);
+		fsleep(us);
+		rig_write(rig, "0", TARGET);
+		expect_stopped(rig);
+	}
+}
+
 static void keeps_a_long_slot_whole(struct kunit *test)
 {
 	struct rig *rig = start_with(test, "chips=1 cells=7",
@@ -245,6 +259,7 @@ static struct kunit_case as8506c_balance_cases[] = {
 	KUNIT_CASE_PARAM(stops_at_a_fault, fault_gen_params),
 	KUNIT_CASE(balances_through_a_warning),
 	KUNIT_CASE(stops_when_unbound),
+	KUNIT_CASE(stops_a_round_that_has_just_begun),
 	KUNIT_CASE(keeps_a_long_slot_whole),
 	KUNIT_CASE(balances_to_the_divider),
 	{ }

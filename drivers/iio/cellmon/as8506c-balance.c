@@ -14,6 +14,9 @@
 
 #include "as8506c.h"
 
+/* TRIG means "balance" from this width on, and nothing defined just below it. */
+#define AS8506C_LONG_PULSE_US		7000
+
 static irqreturn_t as8506c_alarm(int irq, void *data)
 {
 	struct as8506c *st = data;
@@ -77,6 +80,7 @@ int as8506c_start_round(struct cellmon *cm, s32 target_uv)
 	/* The interrupt handler reads what is above. */
 	smp_store_release(&round->running, true);
 	gpiod_set_value_cansleep(st->trigger, 1);
+	st->triggered_at = ktime_get_boottime();
 
 	return 0;
 }
@@ -87,6 +91,7 @@ void as8506c_end_round(struct as8506c *st)
 		return;
 
 	WRITE_ONCE(st->round.running, false);
+	as8506c_sleep_until(ktime_add_us(st->triggered_at, AS8506C_LONG_PULSE_US + 1));
 	st->awake_until = ktime_add_ms(ktime_get_boottime(), AS8506C_AWAKE_MS);
 	as8506c_drop_trigger(st);
 

@@ -177,7 +177,7 @@ struct as8506c_round {
  * @armed: the chips may have a reference that selects cells
  * @round: the running round, or the last one
  * @alarm: CVT_NOK has pulsed since the scan or the round began
- * @triggered_at: the last rising edge of a measuring pulse
+ * @triggered_at: the last rising edge of TRIG
  * @idle_at: when the chips are done with the last trigger
  * @awake_until: no chip falls asleep before this
  * @sent_at: when the last SPI message began
