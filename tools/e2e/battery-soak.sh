@@ -13,7 +13,6 @@ test_capacity_is_within_3_points_after_rest() {
 test_the_same_with_noise_and_the_errors_reversed() {
 	worn_battery -10000 -5000
 	put "$SIM/noise_uv" 2000
-	put "$SIM/capacity_spread_ppm" 50000
 	live_for 48 3 3
 }
 
