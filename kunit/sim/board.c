@@ -6,6 +6,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "compat/hrtimer.h"
 #include "board-types.h"
 #include "framework.h"
 
@@ -171,8 +172,7 @@ static struct cellmon_sim *board_alloc(const struct sim_board_type *type)
 	spin_lock_init(&sim->lock);
 	INIT_LIST_HEAD(&sim->controls);
 	ratelimit_state_init(&sim->log_limit, LOG_INTERVAL, LOG_BURST);
-	hrtimer_init(&sim->alarm, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	sim->alarm.function = alarm_rang;
+	hrtimer_setup(&sim->alarm, alarm_rang, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 
 	sim->id = ida_alloc(&board_ids, GFP_KERNEL);
 	if (sim->id < 0)

@@ -162,7 +162,7 @@ void sim_description_unregister(struct cellmon_sim *sim)
 	description->overrides = NULL;
 }
 
-static void unregister_node(void *node)
+static void remove_software_node(void *node)
 {
 	software_node_unregister(node);
 }
@@ -170,5 +170,5 @@ static void unregister_node(void *node)
 int sim_register_node(struct cellmon_sim *sim, const struct software_node *node)
 {
 	return software_node_register(node) ?:
-	       devm_add_action_or_reset(sim->dev, unregister_node, (void *)node);
+	       devm_add_action_or_reset(sim->dev, remove_software_node, (void *)node);
 }

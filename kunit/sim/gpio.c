@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A board's GPIO chip: a named line, with an interrupt, for each pin of the model. */
-#include <linux/gpio/driver.h>
 #include <linux/gpio/machine.h>
 #include <linux/of.h>
 
+#include "compat/gpio.h"
 #include "framework.h"
 #include "irq.h"
 
@@ -56,7 +56,7 @@ static int line_get(struct gpio_chip *chip, unsigned int offset)
 	return sim->gpio->lines[offset].pin->level;
 }
 
-static void line_set(struct gpio_chip *chip, unsigned int offset, int value)
+static int line_set(struct gpio_chip *chip, unsigned int offset, int value)
 {
 	struct cellmon_sim *sim = gpiochip_get_data(chip);
 	struct line *line = &sim->gpio->lines[offset];
@@ -65,7 +65,10 @@ static void line_set(struct gpio_chip *chip, unsigned int offset, int value)
 	guard(sim)(sim);
 	if (line->output)
 		set_level(sim, line, value, true);
+	return 0;
 }
+
+COMPAT_GPIO_SET_WRAPPER(line_set)
 
 static int line_get_direction(struct gpio_chip *chip, unsigned int offset)
 {
@@ -122,7 +125,7 @@ static int create_chip(struct cellmon_sim *sim)
 		.base = -1,
 		.names = gpio->names,
 		.get = line_get,
-		.set = line_set,
+		.set = compat_gpio_set(line_set),
 		.get_direction = line_get_direction,
 		.direction_input = line_direction_input,
 		.direction_output = line_direction_output,

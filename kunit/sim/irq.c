@@ -8,6 +8,7 @@
 #include <linux/device.h>
 #include <linux/irq.h>
 
+#include "compat/hrtimer.h"
 #include "irq.h"
 
 static bool is_due(const struct sim_irq *irq)
@@ -135,8 +136,7 @@ int sim_irq_create(struct device *dev, struct sim_irq *irq, bool level, unsigned
 		return number;
 
 	raw_spin_lock_init(&irq->lock);
-	hrtimer_init(&irq->delivery, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-	irq->delivery.function = deliver;
+	hrtimer_setup(&irq->delivery, deliver, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 	irq->number = number;
 	irq->level = level;
 	irq->masked = true;

@@ -98,7 +98,8 @@ static int with_open_wires(struct ltc_chip *chip, unsigned int input, int uv, bo
 		else if (outermost && pull_down)
 			return -CLAMP_DIODE_UV;
 		else if (!outermost)
-			uv += move_floating_pin(chip, tap, pull_down, when) * (tap > input ?: -1);
+			uv += move_floating_pin(chip, tap, pull_down, when) *
+			      (tap > input ? 1 : -1);
 	}
 
 	return uv;

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The SB202's challenge and response, and the ways in which a fake gets it wrong. */
-#include <crypto/aes.h>
 #include <crypto/sha2.h>
-#include <linux/kernel.h>
 #include <linux/string.h>
 
+#include "compat/hex.h"
+#include "compat/aes.h"
 #include "sb202-auth.h"
 
 /* The first byte of a block, in either direction. */
@@ -34,9 +34,9 @@ static void respond_hmac(const u8 *key, const u8 *challenge, u8 *response)
 
 static void respond_aes(const u8 *key, const u8 *challenge, u8 *response)
 {
-	struct crypto_aes_ctx schedule;
+	struct aes_enckey schedule;
 
-	aes_expandkey(&schedule, key, AES_KEYSIZE_128);
+	aes_prepareenckey(&schedule, key, AES_KEYSIZE_128);
 	aes_encrypt(&schedule, response, challenge + 1);
 }
 

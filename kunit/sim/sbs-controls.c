@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The controls that every smart battery model has. */
-#include <linux/kernel.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
+#include "compat/hex.h"
 #include "sbs.h"
 
 /* The most that the words can carry at the greatest scale. */

@@ -4,8 +4,8 @@
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/timekeeping.h>
-#include <linux/unaligned.h>
 
+#include "compat/unaligned.h"
 #include "as8506c.h"
 
 /*

@@ -3,8 +3,8 @@
 
 #include <linux/slab.h>
 #include <linux/string.h>
-#include <linux/unaligned.h>
 
+#include "compat/unaligned.h"
 #include "as8506c.h"
 
 int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id)

@@ -7,8 +7,8 @@
 #include <linux/sched.h>
 #include <linux/spi/spi.h>
 #include <linux/string.h>
-#include <linux/unaligned.h>
 
+#include "compat/unaligned.h"
 #include "ata6870n.h"
 
 #define ATA6870N_ID_BYTES	2

@@ -3,6 +3,7 @@
 #include <linux/iio/events.h>
 #include <linux/limits.h>
 
+#include "compat/iio.h"
 #include "cellmon-core.h"
 
 #define THRESHOLD_ATTRIBUTES \
@@ -112,7 +113,7 @@ static int cellmon_read_event_config(struct iio_dev *indio_dev, const struct iio
 
 static int cellmon_write_event_config(struct iio_dev *indio_dev, const struct iio_chan_spec *chan,
 				      enum iio_event_type type, enum iio_event_direction dir,
-				      int state)
+				      compat_event_state state)
 {
 	struct cellmon_state *st = iio_priv(indio_dev);
 	struct cellmon_threshold *threshold = threshold_of(st, chan, dir);

@@ -2,10 +2,10 @@
 /* Thermistor maths: the B equation in fixed point. */
 #include <linux/errno.h>
 #include <linux/export.h>
-#include <linux/int_log.h>
 #include <linux/math64.h>
 #include <linux/units.h>
 
+#include "compat/int_log.h"
 #include "cellmon-policy.h"
 
 #define ONE		0x1000000LL	/* as intlog2() scales */

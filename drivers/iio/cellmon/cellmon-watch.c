@@ -12,6 +12,8 @@
 #include <linux/sysfs.h>
 #include <linux/units.h>
 
+#include "compat/hrtimer.h"
+#include "compat/iio.h"
 #include "cellmon-core.h"
 
 #define DEFAULT_UHZ	2000000
@@ -160,8 +162,7 @@ int cellmon_watch_alloc(struct cellmon_state *st)
 
 	set_frequency(watch, DEFAULT_UHZ);
 	INIT_WORK(&watch->work, cellmon_watch_work);
-	hrtimer_init(&watch->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	watch->timer.function = cellmon_watch_timer;
+	hrtimer_setup(&watch->timer, cellmon_watch_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 
 	/* Its own queue: the guards must not wait behind other work. */
 	watch->queue = alloc_ordered_workqueue("cellmon-%s", WQ_HIGHPRI, dev_name(st->cm.dev));

@@ -3,6 +3,7 @@
 #include <linux/bitfield.h>
 #include <linux/module.h>
 
+#include "compat/gpio.h"
 #include "ltc6803.h"
 
 #define PINS	2
@@ -41,11 +42,16 @@ static int ltc6803_gpio_direction_output(struct gpio_chip *gpio, unsigned int of
 	return set_pin(gpiochip_get_data(gpio), offset, true, !value);
 }
 
-static void ltc6803_gpio_set(struct gpio_chip *gpio, unsigned int offset, int value)
+static int ltc6803_gpio_set(struct gpio_chip *gpio, unsigned int offset, int value)
 {
-	if (ltc6803_gpio_direction_output(gpio, offset, value))
+	int ret = ltc6803_gpio_direction_output(gpio, offset, value);
+
+	if (ret)
 		dev_err_ratelimited(gpio->parent, "cannot set %s\n", gpio->names[offset]);
+	return ret;
 }
+
+COMPAT_GPIO_SET_WRAPPER(ltc6803_gpio_set)
 
 static int ltc6803_gpio_get_direction(struct gpio_chip *gpio, unsigned int offset)
 {
@@ -113,7 +119,7 @@ int ltc6803_gpio_setup(struct ltc6803 *ltc)
 		.direction_input = ltc6803_gpio_direction_input,
 		.direction_output = ltc6803_gpio_direction_output,
 		.get = ltc6803_gpio_get,
-		.set = ltc6803_gpio_set,
+		.set = compat_gpio_set(ltc6803_gpio_set),
 	};
 	return devm_add_action_or_reset(dev, ltc6803_gpio_release_all, ltc) ?:
 	       devm_gpiochip_add_data(dev, &ltc->gpio, ltc);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The battery's current, from any IIO current channel. */
 #include <linux/device.h>
-#include <linux/iio/consumer.h>
 #include <linux/iio/iio.h>
 #include <linux/property.h>
 
+#include "compat/iio-consumer.h"
 #include "cellmon-battery.h"
 
 /* The class counts microamperes in an int. */

@@ -5,6 +5,7 @@
 #include <linux/math64.h>
 #include <linux/property.h>
 
+#include "compat/power_supply.h"
 #include "cellmon-battery.h"
 
 #define LOW_PERCENT		10
@@ -218,14 +219,14 @@ int battery_register_supply(struct cellmon_battery *bat)
 		.type = POWER_SUPPLY_TYPE_BATTERY,
 		.properties = properties,
 		.num_properties = count,
-		.charge_behaviours = BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO) |
-				     BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE),
 		.get_property = battery_get_property,
 		.set_property = battery_set_property,
 		.property_is_writeable = battery_property_is_writeable,
 		/* A thermal zone complains whenever there is no reading. */
 		.no_thermal = true,
 	};
+	compat_set_charge_behaviours(&bat->desc, BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO) |
+				     BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE));
 
 	bat->psy = devm_power_supply_register(bat->dev, &bat->desc, &config);
 	if (IS_ERR(bat->psy))

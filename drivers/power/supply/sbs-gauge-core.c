@@ -11,6 +11,7 @@
 #include <linux/pm.h>
 #include <linux/property.h>
 
+#include "compat/i2c.h"
 #include "sbs-gauge.h"
 
 #define SBS_POLL_DEFAULT_MS	5000
@@ -311,7 +312,7 @@ static struct i2c_driver sbs_gauge_driver = {
 		.of_match_table = sbs_gauge_of_ids,
 		.pm = pm_sleep_ptr(&sbs_gauge_pm_ops),
 	},
-	.probe = sbs_gauge_probe,
+	.compat_i2c_probe = sbs_gauge_probe,
 	.shutdown = sbs_gauge_shutdown,
 	.alert = sbs_gauge_alert,
 	.id_table = sbs_gauge_ids,

@@ -10,6 +10,7 @@
 #include <linux/time.h>
 #include <linux/units.h>
 
+#include "compat/power_supply.h"
 #include "sbs-gauge.h"
 
 #define SBS_MAX_SCALE		3
@@ -451,7 +452,7 @@ int sbs_gauge_describe(struct sbs_gauge *gauge)
 		properties[desc->num_properties++] = variant->properties[i];
 
 	desc->properties = properties;
-	desc->charge_behaviours = variant->charge_behaviours;
+	compat_set_charge_behaviours(desc, variant->charge_behaviours);
 	desc->get_property = sbs_gauge_get_property;
 	desc->set_property = sbs_gauge_set_property;
 	desc->property_is_writeable = sbs_gauge_is_writeable;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The Atmel SB202: authentication by challenge and response. */
 
-#include <crypto/aes.h>
 #include <crypto/algapi.h>
 #include <crypto/hash.h>
 #include <crypto/sha2.h>
@@ -14,6 +13,7 @@
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
+#include "compat/aes.h"
 #include "sbs-gauge-sb202.h"
 
 /* The first byte of a challenge or a reply. */
@@ -51,11 +51,11 @@ static int sb202_hmac(const u8 *key, const u8 *challenge, struct sb202_answer *a
 
 static int sb202_aes(const u8 *key, const u8 *challenge, struct sb202_answer *answer)
 {
-	struct crypto_aes_ctx aes;
+	struct aes_enckey aes;
 	int ret;
 
 	answer->length = AES_BLOCK_SIZE;
-	ret = aes_expandkey(&aes, key, AES_KEYSIZE_128);
+	ret = aes_prepareenckey(&aes, key, AES_KEYSIZE_128);
 	if (!ret)
 		aes_encrypt(&aes, answer->data, &challenge[1]);
 	memzero_explicit(&aes, sizeof(aes));
