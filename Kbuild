@@ -1,5 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
+cellmon-kbuild := $(lastword $(MAKEFILE_LIST))
+cellmon-dirs := drivers/iio/cellmon/ drivers/power/supply/ kunit/
+
+subdir-ccflags-y := -I$(abspath $(dir $(cellmon-kbuild)))/drivers
+
+ifeq ($(KBUILD_EXTMOD),)
+obj-y += $(cellmon-dirs)
+else
+obj-m += $(cellmon-dirs)
+
 # The kernel's configuration does not know this tree's Kconfig, so its symbols
 # get their values here. Override any: make CONFIG_CELLMON_SIM=n
 export CONFIG_CELLMON ?= m
@@ -11,8 +21,9 @@ export CONFIG_BATTERY_SBS_GAUGE ?= m
 export CONFIG_CELLMON_SIM ?= m
 export CONFIG_CELLMON_KUNIT_TEST ?= n
 
-subdir-ccflags-y := -I$(src)/drivers
-
-obj-m += drivers/iio/cellmon/
-obj-m += drivers/power/supply/
-obj-m += kunit/
+# "make clean" does not read the kernel's configuration.
+ifdef CONFIG_MODULES
+cellmon-root := $(dir $(realpath $(cellmon-kbuild)))
+include $(cellmon-root)tools/packaging/check-options.mk
+endif
+endif
