@@ -61,13 +61,10 @@ as_root() {
 	fi
 }
 
-# unpack DIRECTORY PACKAGE...
-unpack() (
-	mkdir -p "$1/debs" && cd "$1/debs" && shift &&
-		apt-get download "$@" &&
-		printf '%s\n' ./*.deb | xargs -P "$JOBS" -I @ dpkg -x @ .. &&
-		rm -r ../debs
-)
+# kernel_arguments DIRECTORY: what kbuild needs for this kernel of tools/vm/kernel.
+kernel_arguments() {
+	[ ! -e "$1/make-arguments" ] || cat "$1/make-arguments"
+}
 
 # link_sources DIRECTORY: mirror the kernel code as links, for kbuild to build
 # beside. It cannot put an external module's objects anywhere else before 6.13.
