@@ -1,17 +1,54 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
+PREFIX ?= /usr/local
 export FILTER CASE VERBOSE LEAKS
 
-.PHONY: modules clean demo shell test soak lint help
+.PHONY: modules modules_install tools install dkms-install uninstall deb clean docs
+.PHONY: port test-install demo shell test soak lint help
 
-modules:
+INSTALLER = KDIR='$(abspath $(KDIR))' PREFIX='$(PREFIX)' DESTDIR='$(abspath $(DESTDIR))' \
+	tools/packaging/install
+
+modules: headers
+	$(MAKE) -C $(KDIR) M=$(CURDIR) modules
+
+modules_install: headers
+	$(MAKE) -C $(KDIR) M=$(CURDIR) modules_install
+
+.PHONY: headers
+headers:
 	@test -d $(KDIR) || { echo "No kernel headers at $(KDIR):" \
 		"install them, set KDIR, or try 'make demo'." >&2; exit 1; }
-	$(MAKE) -C $(KDIR) M=$(CURDIR) modules
+
+tools:
+	$(MAKE) -C tools/cellmon
+
+install: modules tools
+	@$(INSTALLER) plain
+
+dkms-install: headers tools
+	@$(INSTALLER) dkms
+
+uninstall:
+	@$(INSTALLER) remove
+
+deb:
+	@tools/packaging/deb build
 
 clean:
 	if test -d $(KDIR); then $(MAKE) -C $(KDIR) M=$(CURDIR) clean; fi
+	$(MAKE) -C tools/cellmon clean
+	rm -rf build/docs build/cellmon*.deb
+
+docs:
+	@tools/docs build/docs && echo 'The manual is in build/docs/index.html'
+
+port:
+	@tools/port $(KERNELS)
+
+test-install:
+	@tools/packaging/test $(WAYS)
 
 demo:
 	@tools/vm/run tools/vm/demo
@@ -30,8 +67,16 @@ lint:
 
 help:
 	@echo 'make          the modules, against KDIR or the running kernel'
+	@echo 'make tools    the cellmon command'
+	@echo 'make install  both, with the udev rules; dkms-install does it through DKMS'
+	@echo 'make uninstall'
+	@echo 'make deb      Debian packages, in build/'
+	@echo 'make docs     the manual as HTML, in build/docs/'
 	@echo 'make demo     boot a guest and show the simulated devices'
 	@echo 'make shell    the same guest, with a prompt'
 	@echo 'make test     all tests; FILTER=regex picks files, CASE=glob tests in them'
+	@echo '              ARCH=arm runs the KUnit suites on a 32-bit ARM guest'
 	@echo 'make soak     the long tests'
 	@echo 'make lint     all static checks'
+	@echo 'make port     build for other kernels and architectures'
+	@echo 'make test-install  try each way of installing, in a throwaway root'
