@@ -21,6 +21,15 @@ headers:
 	@test -d $(KDIR) || { echo "No kernel headers at $(KDIR):" \
 		"install them, set KDIR, or try 'make demo'." >&2; exit 1; }
 
+# A KDIR may hold only what was generated, and include the source's Makefile.
+kernel_sources = $(KDIR) $(dir $(KDIR))source \
+	$(shell sed -n 's|^include \(/.*\)/Makefile$$|\1|p' $(KDIR)/Makefile)
+
+%.dtbo: %.dtso | headers
+	@command -v dtc >/dev/null || { echo "No dtc: install device-tree-compiler." >&2; exit 1; }
+	@source=$$(cpp -nostdinc -undef -x assembler-with-cpp $(kernel_sources:%=-I %/include) $<) && \
+		printf '%s\n' "$$source" | dtc -@ -I dts -O dtb -o $@
+
 tools:
 	$(MAKE) -C tools/cellmon
 
@@ -70,6 +79,7 @@ help:
 	@echo 'make tools    the cellmon command'
 	@echo 'make install  both, with the udev rules; dkms-install does it through DKMS'
 	@echo 'make uninstall'
+	@echo 'make X.dtbo   compile the overlay X.dtso'
 	@echo 'make deb      Debian packages, in build/'
 	@echo 'make docs     the manual as HTML, in build/docs/'
 	@echo 'make demo     boot a guest and show the simulated devices'
