@@ -46,7 +46,7 @@ static int compare_channels(const void *left, const void *right)
 	return strverscmp(a->label, b->label);
 }
 
-/* A device that does not list its chips' cells has them all on the first. */
+/* A smart battery has all its cells on one chip. */
 static int assign_chips(struct device *dev)
 {
 	struct text list = text("%u", dev->num_cells), word;
@@ -55,10 +55,10 @@ static int assign_chips(struct device *dev)
 	long long count;
 	int ret;
 
-	if (attribute_exists(dev, NULL, "cells_per_chip")) {
+	if (dev->kind == MONITOR) {
 		ret = attribute_read(dev, NULL, "cells_per_chip", &list);
 		if (ret)
-			return ret;
+			return ret == -ENOENT ? -EBADMSG : ret;
 	}
 
 	while ((rest = next_word(rest, &word))) {

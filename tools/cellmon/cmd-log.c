@@ -159,6 +159,8 @@ static enum outcome follow(struct log *log, const struct request *request)
 		case STREAM_STALLED:
 			outcome = report_stall(log);
 			break;
+		case STREAM_NEW_RATE:
+			break;
 		case STREAM_STOPPED:
 			return outcome;
 		case STREAM_FAILED:

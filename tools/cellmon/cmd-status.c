@@ -13,7 +13,7 @@ static struct text spread(struct extremes extremes)
 {
 	if (!extremes.lowest)
 		return text("-");
-	return rounded(extremes.highest->value - extremes.lowest->value, 3, 1);
+	return text("%s mV", rounded(extremes.highest->value - extremes.lowest->value, 3, 1).s);
 }
 
 static void print_extreme(const char *heading, const struct channel *channel)
@@ -42,7 +42,7 @@ static void print_summary(const struct device *dev, const struct reading *readin
 	print_extreme("highest", reading->extremes.highest);
 	if (reading->extremes.lowest) {
 		print_heading("spread");
-		printf("%s mV\n", spread(reading->extremes).s);
+		puts(spread(reading->extremes).s);
 	}
 	print_extreme("coldest", reading->extremes.coldest);
 	print_extreme("hottest", reading->extremes.hottest);
@@ -50,7 +50,7 @@ static void print_summary(const struct device *dev, const struct reading *readin
 	puts(printable(balancing_summary(dev, reading).s).s);
 }
 
-#define CHIP_ROW "  %4s  %-7s  %7s  %7s  %6s  %5s  %-11s  "
+#define CHIP_ROW "  %4s  %-7s  %6s  %6s  %8s  %5s  %-11s  "
 
 static void print_chip(const struct device *dev, unsigned int chip)
 {
@@ -128,7 +128,7 @@ static void print_status(const struct device *dev, const struct reading *reading
 	show_verdict(dev, reading->faults.s, false);
 	print_faults(dev);
 	print_summary(dev, reading);
-	printf("\n" CHIP_ROW "state\n", "chip", "cells", "low V", "high V", "mV", "die C", "ntc C");
+	printf("\n" CHIP_ROW "state\n", "chip", "cells", "low V", "high V", "spread", "die C", "ntc C");
 	for (unsigned int chip = 1; chip <= dev->num_chips; chip++)
 		print_chip(dev, chip);
 	if (cells)

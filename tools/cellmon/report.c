@@ -37,7 +37,7 @@ const char *explain(int err)
 	case EREMOTE:
 		return "iiod does not offer this; run cellmon on that machine, through ssh perhaps";
 	case EBADMSG:
-		return "the driver's answer makes no sense; is it newer than this command?";
+		return "the driver's answer makes no sense; are it and cellmon of one release?";
 	default:
 		return strerror(-err);
 	}

@@ -11,6 +11,8 @@
 #define QUEUED_SCANS	256
 #define MIN_TIMEOUT_MS	4000
 #define TIMEOUT_PERIODS	6
+/* After a signal, for an output that nobody reads. */
+#define LAST_LINE_S	10
 
 #define BUSY "its buffer is busy; stop the other reader ('fuser /dev/%s' there names it)"
 
@@ -33,6 +35,7 @@ static void *await_signal(void *data)
 	int number;
 
 	sigwait(&signals, &number);
+	alarm(LAST_LINE_S);
 	pthread_mutex_lock(&stream->lock);
 	stream->stopped = true;
 	if (stream->buffer)
@@ -51,7 +54,12 @@ bool stream_update_period(struct stream *stream)
 	    parse_quantity(value.s, &hertz, (struct range){ 1000, 1000000000000 }, &microhertz,
 			   &problem))
 		stream->period_ns = 1000000000000000 / microhertz;
-	return stream->period_ns != before;
+	if (stream->period_ns == before)
+		return false;
+
+	iio_context_set_timeout(stream->context,
+				MIN_TIMEOUT_MS + TIMEOUT_PERIODS * stream->period_ns / 1000000);
+	return true;
 }
 
 /* libiio stops a running buffer before it finds out that the buffer is another's. */
@@ -123,10 +131,10 @@ static bool has_size(const struct iio_channel *channel, unsigned int bits)
 enum outcome stream_open(struct stream *stream, struct system *system, struct device *dev)
 {
 	sigset_t signals = ending_signals();
-	long long timeout_ms;
 	bool sound;
 
 	*stream = (struct stream){
+		.context = system->iio,
 		.dev = dev,
 		.timestamp = iio_device_find_channel(dev->iio, "timestamp", false),
 		.lock = PTHREAD_MUTEX_INITIALIZER,
@@ -139,8 +147,6 @@ enum outcome stream_open(struct stream *stream, struct system *system, struct de
 
 	iio_channel_enable(stream->timestamp);
 	iio_device_set_kernel_buffers_count(dev->iio, QUEUED_SCANS);
-	timeout_ms = TIMEOUT_PERIODS * stream->period_ns / 1000000;
-	iio_context_set_timeout(system->iio, MIN_TIMEOUT_MS + timeout_ms);
 
 	/* Dying of a signal would leave the buffer, and so the chips, running. */
 	signal(SIGPIPE, SIG_IGN);
@@ -156,13 +162,19 @@ enum outcome stream_open(struct stream *stream, struct system *system, struct de
 /* A timeout ends iiod's side of the buffer, and another libiio program may have stopped ours. */
 static enum stream_event recover(struct stream *stream, int err)
 {
+	bool new_rate;
+
 	if (stop_buffer(stream))
 		return STREAM_STOPPED;
 	if (err != -ETIMEDOUT) {
 		notice("the log of %s has ended: %s", stream->dev->title.s, explain(err));
 		return STREAM_FAILED;
 	}
-	return start_buffer(stream) ? STREAM_FAILED : STREAM_STALLED;
+
+	new_rate = stream_update_period(stream);
+	if (start_buffer(stream))
+		return STREAM_FAILED;
+	return new_rate ? STREAM_NEW_RATE : STREAM_STALLED;
 }
 
 static bool is_stopped(struct stream *stream)
@@ -210,4 +222,5 @@ void stream_close(struct stream *stream)
 	if (!stop_buffer(stream))
 		pthread_kill(stream->waiter, SIGTERM);
 	pthread_join(stream->waiter, NULL);
+	alarm(0);
 }

@@ -9,6 +9,7 @@
 
 /* @lock guards @buffer and @stopped against @waiter, the thread that takes the signals. */
 struct stream {
+	struct iio_context *context;
 	struct device *dev;
 	struct iio_channel *timestamp;
 	struct iio_buffer *buffer;
@@ -21,6 +22,7 @@ struct stream {
 enum stream_event {
 	STREAM_SCAN,
 	STREAM_STALLED,
+	STREAM_NEW_RATE,
 	STREAM_STOPPED,
 	STREAM_FAILED,
 };

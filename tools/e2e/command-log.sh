@@ -1,0 +1,132 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# guest: -k stock -S
+# The command's log, and its work through iiod on the guest's loopback.
+# shellcheck source=tools/e2e/command-lib.sh
+. "${0%/*}/command-lib.sh"
+
+URI=ip:127.0.0.1
+
+# start_log ARGUMENT...: in the background, up to its first scan.
+start_log() {
+	: >"$WORK/log"
+	cellmon log "$@" >"$WORK/log" 2>"$WORK/log.err" &
+	logger=$!
+	await grep -q Z "$WORK/log"
+}
+
+# stop_log STATUS
+stop_log() {
+	kill -INT "$logger"
+	log_status=0
+	wait "$logger" || log_status=$?
+	ERR=$(cat "$WORK/log.err")
+	expect_eq "$log_status" "$1" "the log's status ($ERR)"
+	expect_eq "$(awk -F, '{ print NF }' "$WORK/log" | uniq | wc -l)" 1 "the kinds of line"
+	expect_eq "$(tail -c 1 "$WORK/log" | wc -l)" 1 "the final newline"
+}
+
+start_iiod() {
+	iiod >"$WORK/iiod" 2>&1 &
+	server=$!
+	trap 'kill "$server" 2>/dev/null || true; wait' EXIT
+	# Port 30431, listening
+	await grep -qs ':76DF .* 0A ' /proc/net/tcp /proc/net/tcp6
+}
+
+# lose_scans: five seconds without chip 2, then some with it.
+lose_scans() {
+	put "$SIM/reachable_chips" 1
+	sleep 5
+	await grep -q "scans are being dropped: chip 2 is unreachable" "$WORK/log.err"
+	put "$SIM/reachable_chips" 2
+	await grep -q "dropped before" "$WORK/log.err"
+}
+
+test_csv_and_json() {
+	small_stack
+	label=$DEV/in_temp1_label
+	echo 'chip1-"a",b' >"$WORK/label"
+	mount --bind "$WORK/label" "$label"
+	trap 'umount "$label"' EXIT
+	began=$(date +%s)
+	run 0 log --count 2
+	expect_eq "$ERR" ""
+	expect_out 'time,dropped,cell1_V,' ',stack_V,chip1-die_C,"chip1-""a"",b_C",chip1-aux2_V,' \
+		'Z,0,3.6,3.3,3.6,3.6,3.6,3.9,3.6,25.2,30.'
+	last=${OUT##*
+}
+	time=$(date -d "${last%%,*}" +%s)
+	[ "$time" -ge "$began" ] || fail "$last is too early"
+	[ "$time" -le "$(date +%s)" ] || fail "$last is too late"
+
+	run 0 log -n 2 --cells --json
+	expect_json '[.dropped, .volts.cell6, .celsius]' '[0,3.9,{}]
+[0,3.9,{}]'
+}
+
+test_busy_buffer_new_rate_and_interrupt() {
+	small_stack
+	start_log
+	refused "its buffer is busy" log
+	expect_file "$DEV/buffer/enable" 1
+	# A slower rate is no loss of scans.
+	put "$DEV/sampling_frequency" 0.1
+	sleep 25
+	stop_log 0
+	put "$DEV/sampling_frequency" 2
+	expect_file "$DEV/buffer/enable" 0
+
+	{ cellmon log && echo 0 >"$WORK/status"; } | head -n 2 >/dev/null
+	expect_file "$WORK/status" 0
+	expect_file "$DEV/buffer/enable" 0
+}
+
+test_dropped_scans_are_counted() {
+	small_stack
+	start_log
+	lose_scans
+	stop_log 1
+	# The driver's own count. A restart of the buffer moves the scans by part of a period.
+	counted=$(get /sys/kernel/debug/cellmon/spi0.0/dropped_samples)
+	logged=$(awk -F, '{ sum += $2 } END { print sum }' "$WORK/log")
+	expect_near "$logged" "$counted" $((2 + counted / 6)) "dropped scans"
+	expect_in "$ERR" "logged, $logged dropped"
+}
+
+test_remote() {
+	# More than 32 channels, which is where libiio's mask takes a second word.
+	board ltc6803 chips=3
+	put "$SIM/cell36_uv" 3900000
+	sleep 1
+	refused "check the address (ip:HOST) and that iiod runs" --uri $URI list
+	start_iiod
+
+	run 0 --uri $URI status
+	expect_out "ltc6803 (iio:device0): ok" "highest 3.9000 V cell36" " 3 25-36 "
+	run 0 --uri $URI balance on 36 max-temp=55
+	expect_file "$SIM/cell36_bleeding" 1
+	expect_file "$DEV/balance_max_temp" 55000
+	put "$DEV/balance_mode" manual
+	refused "run cellmon on that machine" --uri $URI limits sampling-frequency=1 overvoltage=4
+	expect_file "$DEV/sampling_frequency" 2.000000
+	run 0 --uri $URI log -n 1 --json
+	expect_json '[(.volts.cell36 * 100 | round), (.celsius["chip3-die"] | round)]' '[390,30]'
+}
+
+test_remote_log_outlasts_a_fault() {
+	small_stack
+	start_iiod
+	start_log --uri $URI
+	lose_scans
+	stop_log 1
+
+	start_log --uri $URI
+	kill -KILL "$server"
+	log_status=0
+	wait "$logger" || log_status=$?
+	expect_eq "$log_status" 2 "the status without a server"
+	expect_in "$(cat "$WORK/log.err")" "iiod still runs"
+}
+
+run_tests
