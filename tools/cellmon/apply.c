@@ -155,7 +155,8 @@ static bool undo(const struct plan *plan, const struct change **done, unsigned i
 	while (count--) {
 		const struct change *change = done[count];
 
-		if (!equal(change->value.s, change->old.s) && write_value(plan, change, change->old.s))
+		if (!equal(change->value.s, change->old.s) &&
+		    write_value(plan, change, change->old.s))
 			undone = false;
 	}
 	return undone;

@@ -25,7 +25,8 @@ static bool is_called(const struct device *dev, const char *name, const char *pa
 {
 	return equal(name, dev->name.s) || equal(name, dev->id.s) ||
 	       equal(name, device_location(dev)) || equal(path, dev->dir) ||
-	       equal(path, dev->parent) || (dev->iio && equal(name, iio_device_get_label(dev->iio)));
+	       equal(path, dev->parent) ||
+	       (dev->iio && equal(name, iio_device_get_label(dev->iio)));
 }
 
 /* A smart battery's supply and its IIO device answer to each other's names. */
@@ -90,6 +91,15 @@ enum outcome choose_devices(struct system *system, const char *name, unsigned in
 		any = true;
 	}
 	return any ? HEALTHY : explain_no_match(system, name, kinds);
+}
+
+/* The first one if @previous is NULL, and NULL after the last. */
+struct device *chosen_after(struct system *system, const struct device *previous)
+{
+	for_each_device(dev, system)
+		if (dev->chosen && (!previous || dev > previous))
+			return dev;
+	return NULL;
 }
 
 /* For a command that must not guess. Says why, if it returns NULL. */

@@ -42,9 +42,11 @@ static enum outcome open_switches(struct system *system, char **words)
 						     switch_setting.attribute, "0") : 0;
 
 		if (ret == -EBUSY)
-			return fail("%s: balancing is automatic; plain 'off' stops it", dev->title.s);
+			return fail("%s: balancing is automatic; plain 'off' stops it",
+				    dev->title.s);
 		if (ret)
-			outcome = fail("%s: cannot open the switch of cell%u: %s", dev->title.s, i + 1,
+			outcome = fail("%s: cannot open the switch of cell%u: %s",
+				       dev->title.s, i + 1,
 				       ret == -EIO ? "its chip does not answer" : explain(ret));
 	}
 	return outcome;

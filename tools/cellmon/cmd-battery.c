@@ -28,7 +28,7 @@ static struct text explain_challenge(const struct device *dev, int err)
 	return text("%s", err == -ENODEV ? "no pack answers in this slot" : explain(err));
 }
 
-static enum outcome authenticate(struct system *system)
+static enum outcome challenge_packs(struct system *system)
 {
 	enum outcome outcome = keep_those_with(system, "authenticate", "an SB202");
 
@@ -63,7 +63,7 @@ static enum outcome act(struct system *system, char **words)
 	if ((challenge || reset) && words[1])
 		return fail("'%s' comes last; see 'cellmon battery --help'", words[0]);
 	if (challenge)
-		return authenticate(system);
+		return challenge_packs(system);
 	if (keep_those_with(system, "protection_reset", "a cellmon-battery"))
 		return FAILED;
 	return reset ? reset_protection(system) : apply_assignments(system, GAUGE, words);

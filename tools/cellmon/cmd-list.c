@@ -5,7 +5,9 @@
 
 static const char *kind_name(const struct device *dev)
 {
-	return dev->kind == MONITOR ? "monitor" : dev->kind == PACK_CELLS ? "pack-cells" : "battery";
+	if (dev->kind & BATTERIES)
+		return "battery";
+	return dev->kind == MONITOR ? "monitor" : "pack-cells";
 }
 
 static void print_row(const char *name, const char *location, const char *id, const char *what)

@@ -31,7 +31,8 @@ static enum outcome restore_device(struct device *dev, const char *path)
 	enum outcome outcome;
 
 	if (!file && errno == ENOENT) {
-		printf("%s: nothing is saved in %s\n", printable(dev->title.s).s, printable(path).s);
+		printf("%s: nothing is saved in %s\n", printable(dev->title.s).s,
+		       printable(path).s);
 		return HEALTHY;
 	}
 	if (!file)
@@ -55,8 +56,8 @@ static enum outcome save_device(struct device *dev, const char *path)
 	return HEALTHY;
 }
 
-static enum outcome for_each_file(struct system *system, const char *directory,
-				  enum outcome (*work)(struct device *dev, const char *path))
+static enum outcome visit_files(struct system *system, const char *directory,
+				enum outcome (*work)(struct device *dev, const char *path))
 {
 	enum outcome outcome = HEALTHY;
 	char path[PATH_MAX];
@@ -81,10 +82,10 @@ enum outcome run_save(struct system *system, const struct request *request)
 	if (!system->uri && mkdir(request->directory, 0755) && errno != EEXIST)
 		return fail("cannot make '%s': %s; use sudo, or another --directory",
 			    request->directory, strerror(errno));
-	return for_each_file(system, request->directory, save_device);
+	return visit_files(system, request->directory, save_device);
 }
 
 enum outcome run_restore(struct system *system, const struct request *request)
 {
-	return for_each_file(system, request->directory, restore_device);
+	return visit_files(system, request->directory, restore_device);
 }

@@ -52,7 +52,21 @@ static void print_summary(const struct device *dev, const struct reading *readin
 
 #define CHIP_ROW "  %4s  %-7s  %6s  %6s  %8s  %5s  %-11s  "
 
-static void print_chip(const struct device *dev, unsigned int chip)
+/* No chip may be called "ok" while there is a fault that could be any chip's. */
+static bool all_faults_placed(const struct device *dev, const struct reading *reading)
+{
+	const char *rest = reading->faults.s;
+	struct text placed = { "" }, word;
+
+	for_each_channel(channel, dev)
+		add_words(&placed, channel->faults.s);
+	while ((rest = next_word(rest, &word)))
+		if (!has_word(placed.s, word.s))
+			return false;
+	return true;
+}
+
+static void print_chip(const struct device *dev, unsigned int chip, const char *no_fault)
 {
 	struct text thermistors = { "" }, faults = { "" }, state = balancing_cells(dev, chip);
 	struct extremes extremes = find_extremes(dev, chip);
@@ -74,7 +88,7 @@ static void print_chip(const struct device *dev, unsigned int chip)
 	printf(CHIP_ROW, text("%u", chip).s, cell_list(cells, dev->num_cells).s,
 	       channel_value(extremes.lowest).s, channel_value(extremes.highest).s,
 	       spread(extremes).s, channel_value(die).s, *thermistors.s ? thermistors.s : "-");
-	print_coloured(*faults.s ? RED : GREEN, *faults.s ? faults.s : "ok");
+	print_coloured(*faults.s ? RED : GREEN, *faults.s ? faults.s : no_fault);
 	if (*state.s)
 		print_coloured(YELLOW, text(", balancing %s", state.s).s);
 	putchar('\n');
@@ -112,7 +126,7 @@ static void print_faults(const struct device *dev)
 		printf("  %s: ", printable(channel->label).s);
 		print_coloured(RED, channel->faults.s);
 		if (!channel->err)
-			printf(" at %s V", channel_value(channel).s);
+			printf(" at %s %s", channel_value(channel).s, unit_of(channel)->symbol);
 		else if (has_word(channel->faults.s, "open-wire"))
 			printf("; check its two sense wires");
 		else if (has_word(channel->faults.s, "sensor-fault"))
@@ -128,9 +142,10 @@ static void print_status(const struct device *dev, const struct reading *reading
 	show_verdict(dev, reading->faults.s, false);
 	print_faults(dev);
 	print_summary(dev, reading);
-	printf("\n" CHIP_ROW "state\n", "chip", "cells", "low V", "high V", "spread", "die C", "ntc C");
+	printf("\n" CHIP_ROW "state\n", "chip", "cells", "low V", "high V", "spread",
+	       "die C", "ntc C");
 	for (unsigned int chip = 1; chip <= dev->num_chips; chip++)
-		print_chip(dev, chip);
+		print_chip(dev, chip, all_faults_placed(dev, reading) ? "ok" : "cells ok");
 	if (cells)
 		print_cells(dev);
 }

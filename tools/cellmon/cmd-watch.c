@@ -77,21 +77,12 @@ static enum input await_input(int signals, int keys)
 	return key == 'n' || key == '\t' ? NEXT_DEVICE : REDRAW;
 }
 
-static struct device *next_chosen(struct system *system, struct device *dev)
-{
-	do {
-		if (++dev == system->devices + system->num_devices)
-			dev = system->devices;
-	} while (!dev->chosen);
-	return dev;
-}
-
 /* Returns 0 or the error that ended it. @dev and @reading are then the last ones shown. */
 static int show_until_quit(struct system *system, int signals, int keys, struct device **dev,
 			   struct reading *reading)
 {
 	for (;;) {
-		struct device *next = next_chosen(system, *dev);
+		struct device *next = chosen_after(system, *dev) ?: chosen_after(system, NULL);
 		int ret = reading_take(*dev, reading);
 		enum input input;
 
@@ -109,7 +100,7 @@ static int show_until_quit(struct system *system, int signals, int keys, struct 
 enum outcome run_watch(struct system *system, const struct request *request)
 {
 	static char frame[FRAME_SIZE];
-	struct device *dev = next_chosen(system, &system->devices[system->num_devices - 1]);
+	struct device *dev = chosen_after(system, NULL);
 	struct termios before, quiet;
 	struct reading reading;
 	int signals, keys, ret;

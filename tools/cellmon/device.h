@@ -101,7 +101,8 @@ struct system {
 	for (struct device *dev = (system)->devices; \
 	     dev && dev < (system)->devices + (system)->num_devices; dev++)
 
-#define for_each_chosen(dev, system) for_each_device(dev, system) if (!dev->chosen) {} else
+#define for_each_chosen(dev, system) \
+	for (struct device *dev = chosen_after(system, NULL); dev; dev = chosen_after(system, dev))
 
 #define for_each_channel(channel, dev) \
 	for (struct channel *channel = (dev)->channels; \
@@ -129,6 +130,7 @@ int channels_load(struct device *dev);
 
 /* choose.c */
 enum outcome choose_devices(struct system *system, const char *name, unsigned int kinds);
+struct device *chosen_after(struct system *system, const struct device *previous);
 struct device *only_chosen(struct system *system);
 
 /* attribute.c: @channel may be NULL. All return 0 or a negative error. */

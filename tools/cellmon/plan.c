@@ -79,7 +79,8 @@ static enum outcome put_everywhere(struct plan *plan, const struct setting *sett
 		return HEALTHY;
 	}
 	for_each_channel(channel, dev) {
-		if (is_meant(plan, channel, where, cells) && setting_applies(setting, dev, channel)) {
+		if (is_meant(plan, channel, where, cells) &&
+		    setting_applies(setting, dev, channel)) {
 			plan_put(plan, setting, channel, value);
 			any = true;
 		}

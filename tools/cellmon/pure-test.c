@@ -4,10 +4,10 @@
 
 #include "value.h"
 
-#define CELL	&volts, { 0, 5000000 }
-#define DELTA	&volts, { 0, 1000000 }
-#define HEAT	&celsius, { -55000, 150000 }
-#define TIMER	&seconds, { 0, 604800 }
+#define CELL	.unit = &volts, .range = { 0, 5000000 }
+#define DELTA	.unit = &volts, .range = { 0, 1000000 }
+#define HEAT	.unit = &celsius, .range = { -55000, 150000 }
+#define TIMER	.unit = &seconds, .range = { 0, 604800 }
 
 /* @expected is the value in the driver's unit, or part of the refusal. */
 static const struct typed_case {
@@ -144,7 +144,8 @@ int main(void)
 	for (size_t i = 0; i < ARRAY_SIZE(list_cases); i++) {
 		bool cells[12] = { }, parsed = parse_cell_list(list_cases[i][0], 12, cells);
 
-		check_equal(list_cases[i][0], parsed ? cell_list(cells, 12).s : "", list_cases[i][1]);
+		check_equal(list_cases[i][0], parsed ? cell_list(cells, 12).s : "",
+			    list_cases[i][1]);
 	}
 
 	for (size_t i = 0; i < ARRAY_SIZE(escape_cases); i++)

@@ -62,6 +62,24 @@ static void name_missing_value(const struct device *dev, struct channel *channel
 		add_words(&reading->faults, channel->faults.s);
 }
 
+/* Sensors have no status of their own. Through iiod, they have no thresholds either. */
+static void name_broken_limit(const struct device *dev, struct channel *channel,
+			      const struct reading *reading)
+{
+	long long limit;
+
+	if (!is_temperature(channel) || channel->err)
+		return;
+	if (has_word(reading->faults.s, "overtemperature") &&
+	    !attribute_read_integer(dev, channel, "events/thresh_rising_value", &limit) &&
+	    channel->value > limit)
+		channel->faults = text("overtemperature");
+	if (has_word(reading->faults.s, "undertemperature") &&
+	    !attribute_read_integer(dev, channel, "events/thresh_falling_value", &limit) &&
+	    channel->value < limit)
+		channel->faults = text("undertemperature");
+}
+
 int reading_take(struct device *dev, struct reading *reading)
 {
 	int ret = 0;
@@ -82,8 +100,10 @@ int reading_take(struct device *dev, struct reading *reading)
 	if (ret)
 		return ret;
 
-	for_each_channel(channel, dev)
+	for_each_channel(channel, dev) {
 		name_missing_value(dev, channel, reading);
+		name_broken_limit(dev, channel, reading);
+	}
 	reading->extremes = find_extremes(dev, 0);
 
 	if (dev->kind != MONITOR)

@@ -26,7 +26,7 @@ const char *explain(int err)
 	switch (-err) {
 	case EACCES:
 	case EPERM:
-		return "no permission; use sudo, or 'sudo usermod -aG cellmon $USER' and log in again";
+		return "no permission; use sudo, or 'usermod -aG cellmon USER' and log in again";
 	case ENODEV:
 	case ENOENT:
 		return "the device has gone; see 'cellmon list' and dmesg";

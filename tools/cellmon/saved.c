@@ -154,11 +154,11 @@ enum outcome saved_read(FILE *file, const char *path, struct plan *plan)
 	plan->groups = SAVED;
 	for (unsigned int number = 1; !feof(file); number++) {
 		struct text line;
-		const char *problem = number > MAX_LINES ? "too many lines" : read_line(file, &line);
+		const char *problem = read_line(file, &line);
 
 		plan->origin = text("%s:%u", path, number);
-		if (problem)
-			return fail("%s: %s", plan->origin.s, problem);
+		if (problem || number > MAX_LINES)
+			return fail("%s: %s", plan->origin.s, problem ?: "too many lines");
 		if (*content(&line) && take_line(plan, content(&line), &part))
 			return FAILED;
 	}

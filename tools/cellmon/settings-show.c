@@ -8,15 +8,17 @@
 static void json_value(const char *key, const struct setting *setting, const char *value)
 {
 	if (setting->unit)
-		json_literal(key, decimal(setting_number(setting, value), setting->unit->decimals).s);
+		json_literal(key,
+			     decimal(setting_number(setting, value), setting->unit->decimals).s);
 	else
 		json_string(key, setting_spelt(setting, value).s);
 }
 
 static void print_line(const char *where, const struct setting *setting, const char *value)
 {
-	printf("  %-32s %s\n", printable(text("%s%s%s", where, *where ? "." : "", setting->name).s).s,
-	       printable(setting_spelt(setting, value).s).s);
+	struct text key = text("%s%s%s", where, *where ? "." : "", setting->name);
+
+	printf("  %-32s %s\n", printable(key.s).s, printable(setting_spelt(setting, value).s).s);
 }
 
 /* The lines are in the form that sets them. @values has an entry for each channel. */

@@ -77,8 +77,8 @@ bool setting_applies(const struct setting *setting, const struct device *dev,
 		return is_temperature(channel);
 
 	/* A chip that takes a target has no switches or timers for the host to set. */
-	return channel->kind == CELL &&
-	       (setting->group != BALANCING || !attribute_exists(dev, NULL, target_setting.attribute));
+	return channel->kind == CELL && (setting->group != BALANCING ||
+					 !attribute_exists(dev, NULL, target_setting.attribute));
 }
 
 static bool is_flag(const struct setting *setting)

@@ -9,6 +9,7 @@ export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
 WORK=$(mktemp -d)
 
 # small_stack [OPTIONS]: seven cells on two LTC6803, all at 3.6 V but for two.
+# shellcheck disable=SC2120 # the options are optional
 small_stack() {
 	board ltc6803 "options=cells=4,3${1:+:$1}"
 	for cell in 1 3 4 5 7; do

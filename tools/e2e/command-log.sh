@@ -102,14 +102,18 @@ test_remote() {
 	refused "check the address (ip:HOST) and that iiod runs" --uri $URI list
 	start_iiod
 
-	run 0 --uri $URI status
-	expect_out "ltc6803 (iio:device0): ok" "highest 3.9000 V cell36" " 3 25-36 "
 	run 0 --uri $URI balance on 36 max-temp=55
 	expect_file "$SIM/cell36_bleeding" 1
 	expect_file "$DEV/balance_max_temp" 55000
 	put "$DEV/balance_mode" manual
 	refused "run cellmon on that machine" --uri $URI limits sampling-frequency=1 overvoltage=4
 	expect_file "$DEV/sampling_frequency" 2.000000
+	put "$DEV/events/in_temp0_thresh_rising_value" 20000
+	run 1 --uri $URI status
+	expect_out "(iio:device0): overtemperature" "V cell36" " 3 25-36 " "25.0 cells ok"
+	put "$DEV/events/in_temp0_thresh_rising_value" 85000
+	get "$DEV/status" >/dev/null
+	sleep 6
 	run 0 --uri $URI log -n 1 --json
 	expect_json '[(.volts.cell36 * 100 | round), (.celsius["chip3-die"] | round)]' '[390,30]'
 }

@@ -45,10 +45,12 @@ test_faults_are_named() {
 	small_stack
 	put "$SIM/cell1_uv" 4350000
 	put "$SIM/chip1_ntc1_fault" 1
+	put "$SIM/chip1_die_mc" 90000
 	put "$SIM/reachable_chips" 1
 	sleep 1
 	run 1 status
-	expect_out "cell1: overvoltage at 4.3500 V" "chip1-ntc1: sensor-fault" \
+	expect_out "chip1-die: overtemperature at 90.0 C" \
+		"cell1: overvoltage at 4.3500 V" "chip1-ntc1: sensor-fault" \
 		"chip 2 is unreachable" "3 of 7 cells cannot be read" "2 5-7 - - - - - unreachable"
 	run 1 status --json
 	expect_json '.devices[0] | [.healthy, .stack_volts, [.cells[].volts], .cells[4]]' \
@@ -68,7 +70,7 @@ test_every_chip() {
 }
 
 test_authentication() {
-	board sb202
+	board sb202 options=auth=aes-128
 	await test -e /sys/class/power_supply/sbs-gauge-0-0016/cell1_voltage
 	refused "keyctl padd logon sbs-gauge:0-0016" battery authenticate
 
