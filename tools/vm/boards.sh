@@ -6,13 +6,13 @@ SIM=/sys/kernel/debug/cellmon-sim
 
 modprobe cellmon-sim board=ltc6803,ata6870n,as8506c,sb202 options=ltc6803.chips=8
 
-# The smart battery's cells appear once its driver has met the pack.
-tries=0
-until grep -qx sb202 /sys/bus/iio/devices/*/name; do
-	tries=$((tries + 1))
-	if [ "$tries" -gt 50 ]; then
-		echo "The simulated SB202 in $SIM has not appeared." >&2
-		exit 1
-	fi
-	sleep 0.2
-done
+# appears NAME: waits, as a smart battery's cells come once its driver has met the pack.
+appears() {
+	for _ in 1 2 3 4 5; do
+		! grep -qsx "$1" /sys/bus/iio/devices/*/name || return 0
+		sleep 0.5
+	done
+	echo "No driver has taken the simulated $SIM/$1:" >&2
+	dmesg | grep "$1" | tail -n 3 >&2
+	return 1
+}
