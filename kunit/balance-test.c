@@ -176,6 +176,18 @@ static void switch_count_and_neighbours(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 2);
 }
 
+static void switch_that_will_not_open_is_not_idle(struct kunit *test)
+{
+	const struct board *board = test->param_value;
+	struct rig *rig = board_start(test);
+
+	rig_write(rig, "1", CELL(board->cells, "balance_switch_en"));
+	rig_sim_set(rig, 1, "reachable_chips");
+	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "0", CELL(board->cells, "balance_switch_en")),
+			-EIO);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "blocked:unreachable");
+}
+
 static void switch_beyond_a_cut_opens_when_it_heals(struct kunit *test)
 {
 	const struct board *board = test->param_value;
@@ -283,6 +295,7 @@ static struct kunit_case balance_cases[] = {
 	KUNIT_CASE_PARAM(guards_pause_automatic_balancing, switch_boards),
 	KUNIT_CASE_PARAM(moving_a_guard_acts_at_once, switch_boards),
 	KUNIT_CASE_PARAM(switch_count_and_neighbours, switch_boards),
+	KUNIT_CASE_PARAM(switch_that_will_not_open_is_not_idle, switch_boards),
 	KUNIT_CASE_PARAM(switch_beyond_a_cut_opens_when_it_heals, switch_boards),
 	KUNIT_CASE_PARAM(full_stack_converges_in_time, switch_boards),
 	KUNIT_CASE_PARAM(suspend_self_test_and_unbind_open_all, every_board),

@@ -167,11 +167,13 @@ static int update_switches(struct cellmon_state *st)
 
 	cellmon_policy_choose(&balance->policy, balance->block);
 	ret = write_switches(st);
-	if (ret && any_switch(st, balance->request)) {
-		balance->block = CELLMON_BLOCK_UNREACHABLE;
-		cellmon_policy_choose(&balance->policy, balance->block);
+	if (!ret)
+		return 0;
+
+	balance->block = CELLMON_BLOCK_UNREACHABLE;
+	cellmon_policy_choose(&balance->policy, balance->block);
+	if (any_switch(st, balance->request))
 		write_switches(st);
-	}
 	return ret;
 }
 
