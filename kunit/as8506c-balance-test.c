@@ -185,6 +185,21 @@ static void balances_through_a_warning(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(5, "status")), "weak");
 }
 
+static void stops_charging_when_a_threshold_moves(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c", "chips=1 cells=4 active=1");
+
+	set_cells(rig, 4, 3650000, 0);
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+	rig_write_int(rig, TARGET_UV, TARGET);
+	msleep(100);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "trig"), 1);
+
+	rig_write(rig, "3600000", "events/in_voltage2-voltage3_thresh_rising_value");
+	expect_stopped(rig);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "blocked:overvoltage");
+}
+
 static void stops_when_unbound(struct kunit *test)
 {
 	struct rig *rig = start_round(test, "chips=2 cells=3,3");
@@ -258,6 +273,7 @@ static struct kunit_case as8506c_balance_cases[] = {
 	KUNIT_CASE(bleeds_a_cell_that_is_over_its_limit),
 	KUNIT_CASE_PARAM(stops_at_a_fault, fault_gen_params),
 	KUNIT_CASE(balances_through_a_warning),
+	KUNIT_CASE(stops_charging_when_a_threshold_moves),
 	KUNIT_CASE(stops_when_unbound),
 	KUNIT_CASE(stops_a_round_that_has_just_begun),
 	KUNIT_CASE(keeps_a_long_slot_whole),

@@ -88,6 +88,7 @@ static void thresholds_changed(struct cellmon_state *st)
 	if (st->balance.in_round) {
 		cellmon_events_update(st);
 		cellmon_status_update(st);
+		cellmon_balance_update(st);
 	} else {
 		st->cache.valid = false;
 	}
