@@ -314,6 +314,15 @@ static void balancing_in_rounds_does_not_cut_the_power(struct kunit *test)
 	EXPECT_SWITCHES(test, BOTH);
 }
 
+static void a_manual_target_does_not_cut_the_power(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c", SHORT_STACK);
+
+	expect_undisturbed(plug(rig), "balance_target_voltage", "3650000");
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "trig"), 1);
+	EXPECT_SWITCHES(test, BOTH);
+}
+
 KUNIT_DEFINE_ACTION_WRAPPER(remove_device, platform_device_unregister, struct platform_device *);
 
 /* The switch is active low on the monitor's own GPIO, which needs the monitor's lock. */
@@ -385,6 +394,7 @@ static struct kunit_case battery_cases[] = {
 	KUNIT_CASE(suspend_and_shutdown_open_the_switches),
 	KUNIT_CASE(using_the_monitor_does_not_cut_the_power),
 	KUNIT_CASE(balancing_in_rounds_does_not_cut_the_power),
+	KUNIT_CASE(a_manual_target_does_not_cut_the_power),
 	KUNIT_CASE(probes_from_a_device_tree),
 	KUNIT_CASE(a_bare_stack_has_only_what_it_can_know),
 	{ }

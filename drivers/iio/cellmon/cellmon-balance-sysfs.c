@@ -352,12 +352,10 @@ static ssize_t balance_target_voltage_store(struct device *dev, struct device_at
 	if (!target_uv)
 		return len;
 
-	ret = check_guards(st);
-	if (ret)
-		return ret;
+	/* Armed first, so that the scan which starts the round warns listeners of the gap. */
 	balance->manual_target_uv = target_uv;
 	balance->target_armed = true;
-	return cellmon_balance_update(st) ? -EIO : len;
+	return check_guards(st) ?: len;
 }
 static DEVICE_ATTR_RW(balance_target_voltage);
 
