@@ -255,6 +255,31 @@ static void self_test_names_chip_and_test(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "pass");
 }
 
+static void failed_self_test_stops_balancing(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2 cells=4");
+
+	rig_sim_set(rig, 3800000, "cell2_uv");
+	rig_write(rig, "auto", "balance_mode");
+	rig_sim_set(rig, 1, "chip1_mux_fault");
+	rig_write(rig, "1", "self_test");
+	msleep(6000);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "self-test-failed");
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "blocked:self-test-failed");
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell2_closures"), 1);
+
+	rig_sim_set(rig, 0, "chip1_mux_fault");
+	rig_write(rig, "1", "self_test");
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
+
+	/* A cut is no verdict on a chip. */
+	rig_sim_set(rig, 1, "reachable_chips");
+	rig_write(rig, "1", "self_test");
+	rig_sim_set(rig, 2, "reachable_chips");
+	wait_for_scan();
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
+}
+
 static void expect_open_wire(struct rig *rig, int wire, int cells)
 {
 	for (int n = 1; n <= cells; n++)
@@ -368,6 +393,7 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(thermal_shutdown_spares_the_other_chips),
 	KUNIT_CASE(comparators_sit_inside_the_thresholds),
 	KUNIT_CASE(self_test_names_chip_and_test),
+	KUNIT_CASE(failed_self_test_stops_balancing),
 	KUNIT_CASE(open_wires_are_errors_not_voltages),
 	KUNIT_CASE(gpio_pins_work_through_standby),
 	KUNIT_CASE(probe_names_the_likely_cause),

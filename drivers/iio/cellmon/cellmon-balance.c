@@ -15,6 +15,7 @@ static const char * const cellmon_block_names[] = {
 	[CELLMON_BLOCK_UNREACHABLE] = "blocked:unreachable",
 	[CELLMON_BLOCK_OPEN_WIRE] = "blocked:open-wire",
 	[CELLMON_BLOCK_OUT_OF_RANGE] = "blocked:out-of-range",
+	[CELLMON_BLOCK_SELF_TEST] = "blocked:self-test-failed",
 	[CELLMON_BLOCK_SENSOR] = "blocked:sensor-fault",
 	[CELLMON_BLOCK_TEMPERATURE] = "blocked:temperature",
 	[CELLMON_BLOCK_OVERVOLTAGE] = "blocked:overvoltage",
@@ -101,6 +102,8 @@ static enum cellmon_block run_guards(struct cellmon_state *st)
 		blocks |= BIT(CELLMON_BLOCK_OPEN_WIRE);
 	if (flags & BIT(CELLMON_OUT_OF_RANGE))
 		blocks |= BIT(CELLMON_BLOCK_OUT_OF_RANGE);
+	if (flags & BIT(CELLMON_SELF_TEST_FAILED))
+		blocks |= BIT(CELLMON_BLOCK_SELF_TEST);
 	if (flags & BIT(CELLMON_SENSOR_FAULT))
 		blocks |= BIT(CELLMON_BLOCK_SENSOR);
 	if (flags & (BIT(CELLMON_DIE_SHUTDOWN) | BIT(CELLMON_INPUT_SHUTDOWN)))

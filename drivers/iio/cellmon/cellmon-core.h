@@ -53,6 +53,7 @@ enum cellmon_flag {
 	CELLMON_DIE_SHUTDOWN,
 	CELLMON_INPUT_WARNING,
 	CELLMON_INPUT_SHUTDOWN,
+	CELLMON_SELF_TEST_FAILED,
 	CELLMON_FLAGS
 };
 
@@ -235,6 +236,7 @@ struct cellmon_watch {
  * @iio_info: the IIO callbacks, with @attributes
  * @attributes: the device's own attributes
  * @self_test_result: the text of that attribute
+ * @self_test_failed: a chip failed its own tests, and has not passed them since
  * @counters: for debugfs; not under @lock
  */
 struct cellmon_state {
@@ -260,6 +262,7 @@ struct cellmon_state {
 	struct iio_info iio_info;
 	struct attribute_group attributes;
 	char self_test_result[96];
+	bool self_test_failed;
 	atomic_t counters[CELLMON_COUNTERS];
 };
 

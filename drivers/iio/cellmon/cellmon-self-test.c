@@ -28,15 +28,20 @@ static void run_self_test(struct cellmon_state *st)
 {
 	size_t size = sizeof(st->self_test_result);
 	char *result = st->self_test_result;
+	bool failed_before = st->self_test_failed;
 	int ret;
 
 	cellmon_power_get(st);
 	cellmon_balance_stop(st);
 	ret = st->cm.info->ops->self_test(&st->cm, result, size);
+	st->self_test_failed = ret;
 	st->cache.wires_due = 0;
 	cellmon_scan(st, true);
 	cellmon_power_put(st);
 
+	/* That fault has its own word, which goes when the chain is mended. */
+	if (ret && st->cache.unreachable)
+		st->self_test_failed = failed_before;
 	if (!ret)
 		check_channels(st, result, size);
 	if (strcmp(result, "pass"))

@@ -23,6 +23,7 @@ static const char * const cellmon_flag_names[CELLMON_FLAGS] = {
 	[CELLMON_DIE_SHUTDOWN] = "die-shutdown",
 	[CELLMON_INPUT_WARNING] = "input-warning",
 	[CELLMON_INPUT_SHUTDOWN] = "input-shutdown",
+	[CELLMON_SELF_TEST_FAILED] = "self-test-failed",
 };
 
 /* Wake whoever polls one of the IIO device's attributes. */
@@ -74,7 +75,7 @@ static unsigned long chip_flags(u32 faults)
 void cellmon_status_update(struct cellmon_state *st)
 {
 	ktime_t now = ktime_get();
-	unsigned long all = 0;
+	unsigned long all = st->self_test_failed ? BIT(CELLMON_SELF_TEST_FAILED) : 0;
 
 	for (unsigned int i = 0; i < st->num_channels; i++) {
 		unsigned long flags = channel_flags(&st->channels[i]);
