@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reading a stack, and describing one: the same on every monitor. */
 #include <linux/device.h>
+#include <linux/iio/iio.h>
 #include <linux/module.h>
 
 #include "boards.h"
@@ -142,6 +143,40 @@ static void jump_is_measured_twice(struct kunit *test)
 	KUNIT_EXPECT_GT(test, conversions(rig) - before, steady);
 }
 
+struct early_user {
+	struct notifier_block notifier;
+	struct rig *rig;
+	int ret;
+};
+
+/* Called just before the uevent that udev acts on. */
+static int write_at_once(struct notifier_block *notifier, unsigned long action, void *dev)
+{
+	struct early_user *user = container_of(notifier, struct early_user, notifier);
+
+	if (action == BUS_NOTIFY_ADD_DEVICE && strstarts(dev_name(dev), "iio:device"))
+		user->ret = rig_try_write(user->rig, "auto", "/sys/bus/iio/devices/%s/balance_mode",
+					  dev_name(dev));
+	return NOTIFY_DONE;
+}
+
+static void device_works_as_soon_as_it_appears(struct kunit *test)
+{
+	const struct board *board = test->param_value;
+	struct early_user user = {
+		.notifier.notifier_call = write_at_once,
+		.rig = rig_create(test, board->name, board->options),
+		.ret = -ENODEV,
+	};
+	int ret;
+
+	KUNIT_ASSERT_EQ(test, bus_register_notifier(&iio_bus_type, &user.notifier), 0);
+	ret = cellmon_sim_plug(user.rig->sim, NULL);
+	bus_unregister_notifier(&iio_bus_type, &user.notifier);
+	KUNIT_EXPECT_EQ(test, ret, 0);
+	KUNIT_EXPECT_EQ(test, user.ret, 0);
+}
+
 static void bad_writes_change_nothing(struct kunit *test)
 {
 	static const struct {
@@ -220,6 +255,7 @@ static struct kunit_case monitor_cases[] = {
 	KUNIT_CASE_PARAM(idle_chain_is_silent_and_asleep, every_board),
 	KUNIT_CASE_PARAM(cut_chain_fails_only_what_is_lost, every_board),
 	KUNIT_CASE_PARAM(jump_is_measured_twice, every_board),
+	KUNIT_CASE_PARAM(device_works_as_soon_as_it_appears, every_board),
 	KUNIT_CASE_PARAM(bad_writes_change_nothing, every_board),
 	KUNIT_CASE_PARAM(impossible_descriptions_name_the_property, every_board),
 	{ }

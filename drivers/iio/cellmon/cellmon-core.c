@@ -97,11 +97,6 @@ static int cellmon_gather_attributes(struct cellmon_state *st)
 	return 0;
 }
 
-static int cellmon_register_iio(struct cellmon_state *st)
-{
-	return devm_iio_device_register(st->cm.dev, st->cm.indio_dev);
-}
-
 /**
  * devm_cellmon_register() - offer a chain to users
  * @cm: the chain, with its driver ready for operations
@@ -110,13 +105,11 @@ static int cellmon_register_iio(struct cellmon_state *st)
  */
 int devm_cellmon_register(struct cellmon *cm)
 {
-	/* Undone in reverse: background work stops before the IIO device goes. */
 	static int (* const steps[])(struct cellmon_state *st) = {
 		cellmon_power_setup,
 		cellmon_debug_setup,
 		cellmon_gather_attributes,
 		cellmon_buffer_setup,
-		cellmon_register_iio,
 		cellmon_start,
 		cellmon_listeners_setup,
 	};

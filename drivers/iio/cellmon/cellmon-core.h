@@ -219,7 +219,7 @@ struct cellmon_watch {
  * struct cellmon_state - a chain, as the core sees it
  * @cm: the driver's view
  * @lock: serialises the chain's operations and guards everything below
- * @running: registered, and neither suspended nor shut down
+ * @running: started, and neither suspended nor shut down
  * @num_cells: cells in the stack
  * @num_channels: the length of @channels
  * @channels: cells, then the stack, then each chip's sensors

@@ -128,13 +128,24 @@ int cellmon_power_setup(struct cellmon_state *st)
 	return devm_add_action_or_reset(dev, cellmon_power_off, st);
 }
 
-/* The first scan opens whatever an earlier driver left closed. */
+/* Undone in reverse: background work stops before the IIO device goes. */
 int cellmon_start(struct cellmon_state *st)
 {
-	scoped_guard(mutex, &st->lock) {
+	int ret;
+
+	/* A udev rule may use the device the moment it appears. */
+	scoped_guard(mutex, &st->lock)
 		st->running = true;
-		cellmon_scan(st, true);
+
+	ret = devm_iio_device_register(st->cm.dev, st->cm.indio_dev);
+	if (ret) {
+		cellmon_halt(st);
+		return ret;
 	}
+
+	/* The first scan opens whatever an earlier driver left closed. */
+	scoped_guard(mutex, &st->lock)
+		cellmon_refresh(st);
 	return devm_add_action_or_reset(st->cm.dev, cellmon_halt, st);
 }
 
