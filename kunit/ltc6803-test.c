@@ -5,6 +5,7 @@
 #include <linux/gpio/driver.h>
 #include <linux/gpio/machine.h>
 #include <linux/module.h>
+#include <linux/spi/spi.h>
 
 #include "boards.h"
 #include "iio/cellmon/cellmon_trace.h"
@@ -316,9 +317,8 @@ static void put_gpio_device(void *gdev)
 	gpio_device_put(gdev);
 }
 
-static void gpio_pins_work_through_standby(struct kunit *test)
+static struct gpio_desc *request_chip2_gpio2(struct kunit *test)
 {
-	struct rig *rig = start(test, "chips=2");
 	struct gpio_device *gdev = gpio_device_find_by_label("ltc6803");
 	struct gpio_desc *pin;
 
@@ -327,6 +327,13 @@ static void gpio_pins_work_through_standby(struct kunit *test)
 	pin = gpiochip_request_own_desc(gpio_device_get_chip(gdev), 3, "test",
 					GPIO_LOOKUP_FLAGS_DEFAULT, GPIOD_IN);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, pin);
+	return pin;
+}
+
+static void gpio_pins_work_through_standby(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2");
+	struct gpio_desc *pin = request_chip2_gpio2(test);
 
 	for (int level = 0; level < 2; level++) {
 		rig_sim_set(rig, level, "chip2_gpio2_level");
@@ -351,6 +358,20 @@ static void gpio_pins_work_through_standby(struct kunit *test)
 	gpiochip_free_own_desc(pin);
 	rig_unplug(rig);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 0);
+}
+
+static void shutdown_releases_the_gpio_pins(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2");
+	struct gpio_desc *pin = request_chip2_gpio2(test);
+	struct device *dev = cellmon_sim_device(rig->sim);
+
+	KUNIT_EXPECT_EQ(test, gpiod_direction_output(pin, 0), 0);
+	msleep(2000);
+	to_spi_driver(dev->driver)->shutdown(to_spi_device(dev));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 0);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
+	gpiochip_free_own_desc(pin);
 }
 
 static void probe_names_the_likely_cause(struct kunit *test)
@@ -396,6 +417,7 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(failed_self_test_stops_balancing),
 	KUNIT_CASE(open_wires_are_errors_not_voltages),
 	KUNIT_CASE(gpio_pins_work_through_standby),
+	KUNIT_CASE(shutdown_releases_the_gpio_pins),
 	KUNIT_CASE(probe_names_the_likely_cause),
 	{ }
 };

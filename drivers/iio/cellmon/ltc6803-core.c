@@ -162,6 +162,9 @@ static int ltc6803_probe(struct spi_device *spi)
 
 static void ltc6803_shutdown(struct spi_device *spi)
 {
+	struct cellmon *cm = spi_get_drvdata(spi);
+
+	ltc6803_gpio_release_all(cm->priv);
 	cellmon_shutdown(&spi->dev);
 }
 

@@ -81,14 +81,19 @@ static int ltc6803_gpio_get(struct gpio_chip *gpio, unsigned int offset)
 	return ret;
 }
 
-/* A pin left low could keep a circuit drawing from the cells. */
-static void ltc6803_gpio_release_all(void *data)
+/*
+ * A pin left low could keep a circuit drawing from the cells, and standby has
+ * no watchdog. The write that puts the chain in standby carries this out.
+ */
+void ltc6803_gpio_release_all(void *data)
 {
 	struct ltc6803 *ltc = data;
 
-	for (unsigned int offset = 0; offset < ltc->gpio.ngpio; offset++)
-		if (ltc->chips[offset / PINS].gpio_low & BIT(offset % PINS))
-			set_pin(ltc, offset, false, false);
+	if (cellmon_claim(ltc->cm))
+		return;
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
+		ltc->chips[i].gpio_low = 0;
+	cellmon_release(ltc->cm);
 }
 
 int ltc6803_gpio_setup(struct ltc6803 *ltc)

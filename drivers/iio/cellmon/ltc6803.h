@@ -141,5 +141,6 @@ int ltc6803_self_test(struct cellmon *cm, char *failure, size_t size);
 
 /* ltc6803-gpio.c */
 int ltc6803_gpio_setup(struct ltc6803 *ltc);
+void ltc6803_gpio_release_all(void *data);
 
 #endif
