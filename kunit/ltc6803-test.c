@@ -210,6 +210,25 @@ static void thermal_shutdown_spares_the_other_chips(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 }
 
+static void clear_is_no_thermal_shutdown(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "ltc6803", "chips=2 cells=4");
+
+	rig_sim_set(rig, 1, "clear_sets_thsd");
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+	rig_write(rig, "1", "self_test");
+	msleep(2000);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+	rig_write(rig, "1", CELL(1, "balance_switch_en"));
+
+	/* A shutdown that is over by the next scan. */
+	rig_sim_set(rig, 150000, "chip2_die_mc");
+	rig_sim_set(rig, 30000, "chip2_die_mc");
+	wait_for_scan();
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "chip-reset die-shutdown");
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
+}
+
 static void comparators_sit_inside_the_thresholds(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=2");
@@ -412,6 +431,7 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(reset_chip_is_configured_again),
 	KUNIT_CASE(watchdog_opens_when_the_host_is_cut_off),
 	KUNIT_CASE(thermal_shutdown_spares_the_other_chips),
+	KUNIT_CASE(clear_is_no_thermal_shutdown),
 	KUNIT_CASE(comparators_sit_inside_the_thresholds),
 	KUNIT_CASE(self_test_names_chip_and_test),
 	KUNIT_CASE(failed_self_test_stops_balancing),

@@ -233,6 +233,8 @@ void ltc_adc_advance(struct ltc_chip *chip, ktime_t now)
 			self_test(chip, job->first + chip->job_done);
 		else
 			convert(chip, job->first + chip->job_done, start, end);
+		if (job->kind == LTC_CLEAR && chip->chain->clear_sets_thsd)
+			chip->thsd = true;
 		if (last)
 			job->kind = LTC_IDLE;
 	}

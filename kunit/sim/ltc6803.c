@@ -112,6 +112,7 @@ static const struct sim_control chain_controls[] = {
 	{ "lose_clears", CHAIN(lose_clears, 0, INT_MAX) },
 	{ "no_pullup", CHAIN(no_pullup, 0, 1) },
 	{ "top_of_stack", CHAIN(top_of_stack, 0, LTC_MAX_CHIPS) },
+	{ "clear_sets_thsd", CHAIN(clear_sets_thsd, 0, 1) },
 	{ "cut_reads_high", CHAIN(cut_reads_high, 0, 1) },
 	{ }
 };

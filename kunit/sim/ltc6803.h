@@ -115,6 +115,7 @@ struct ltc_chain {
 	int lose_clears;
 	int top_of_stack;
 	bool blank_one_by_one;
+	bool clear_sets_thsd;
 	bool no_pullup;
 	bool cut_reads_high;
 };

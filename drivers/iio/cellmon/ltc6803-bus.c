@@ -87,6 +87,17 @@ unsigned int ltc6803_reply_size(struct ltc6803 *ltc, u8 command, unsigned int ch
 	}
 }
 
+/*
+ * Clear may fill the flag's byte with ones too. A true shutdown also resets the
+ * chip, which tells the two apart.
+ */
+static bool shows_shutdown(struct ltc6803 *ltc, unsigned int chip, u8 tmp4)
+{
+	if (tmp4 == 0xff)
+		return ltc->chips[chip].faults & CELLMON_FAULT_RESET || !(ltc->watched & BIT(chip));
+	return tmp4 & TMP4_THSD;
+}
+
 static u32 read_once(struct ltc6803 *ltc, u8 command, u32 chips)
 {
 	const u8 *bytes = ltc->rx;
@@ -104,7 +115,7 @@ static u32 read_once(struct ltc6803 *ltc, u8 command, u32 chips)
 			continue;
 
 		/* Any read clears the flag, whichever chips it was meant for. */
-		if (command == LTC6803_RDTMP && bytes[4] & TMP4_THSD)
+		if (command == LTC6803_RDTMP && shows_shutdown(ltc, i, bytes[4]))
 			ltc->chips[i].faults |= CELLMON_FAULT_DIE_SHUTDOWN;
 		if (chips & BIT(i)) {
 			memcpy(ltc->chips[i].reply, bytes, len);
