@@ -331,6 +331,54 @@ static void open_wires_are_errors_not_voltages(struct kunit *test)
 	}
 }
 
+/* Two such cells together stay short of full scale, which the datasheet's method counts on. */
+static void open_wire_between_low_cells(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=1 cells=6");
+
+	for (int n = 1; n <= 6; n++)
+		rig_sim_set(rig, 2200000, "cell%d_uv", n);
+	rig_sim_set(rig, 1, "cell3_open_wire");
+	for (int nf = 0; nf <= 100; nf += 50) {
+		rig_sim_set(rig, nf, "filter_nf");
+		msleep(2100);
+		expect_open_wire(rig, 3, 6);
+	}
+}
+
+static void two_open_wires_fail_three_cells(struct kunit *test)
+{
+	for (int nf = 0; nf <= 1000; nf += 1000) {
+		struct rig *rig = start(test, "chips=1 cells=6");
+
+		rig_sim_set(rig, nf, "filter_nf");
+		rig_sim_set(rig, 1, "cell3_open_wire");
+		rig_sim_set(rig, 1, "cell4_open_wire");
+		msleep(30100);
+		for (int n = 1; n <= 6; n++)
+			KUNIT_EXPECT_EQ_MSG(test, rig_try_read(rig, CELL(n, "raw")),
+					    n >= 3 && n <= 5 ? -EIO : 0, "cell %d, %d nF", n, nf);
+		rig_finish(rig);
+	}
+}
+
+static void load_step_is_no_open_wire(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=1 cells=4");
+	/* Cells, temperatures, and the first two open-wire passes. */
+	s64 second_pass = conversions(rig) + 4;
+
+	msleep(30100);
+	rig_write(rig, "1", "events/in_voltage0-voltage1_thresh_rising_en");
+	for (int ms = 0; conversions(rig) < second_pass; ms++) {
+		KUNIT_ASSERT_LT(test, ms, 200);
+		fsleep(USEC_PER_MSEC);
+	}
+	for (int n = 1; n <= 4; n++)
+		rig_sim_set(rig, 4000000, "cell%d_uv", n);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+}
+
 static void put_gpio_device(void *gdev)
 {
 	gpio_device_put(gdev);
@@ -436,6 +484,9 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(self_test_names_chip_and_test),
 	KUNIT_CASE(failed_self_test_stops_balancing),
 	KUNIT_CASE(open_wires_are_errors_not_voltages),
+	KUNIT_CASE(open_wire_between_low_cells),
+	KUNIT_CASE(two_open_wires_fail_three_cells),
+	KUNIT_CASE(load_step_is_no_open_wire),
 	KUNIT_CASE(gpio_pins_work_through_standby),
 	KUNIT_CASE(shutdown_releases_the_gpio_pins),
 	KUNIT_CASE(probe_names_the_likely_cause),
