@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 export FILTER CASE VERBOSE LEAKS
 
 .PHONY: modules modules_install tools install dkms-install uninstall deb clean docs
-.PHONY: port test-install demo shell test soak lint help
+.PHONY: port test-install demo shell test soak bench coverage mutate lint help
 
 INSTALLER = KDIR='$(abspath $(KDIR))' PREFIX='$(PREFIX)' DESTDIR='$(abspath $(DESTDIR))' \
 	tools/packaging/install
@@ -71,6 +71,15 @@ test:
 soak:
 	@tools/test/run soak
 
+bench:
+	@tools/bench/run
+
+coverage:
+	@tools/test/coverage
+
+mutate:
+	@tools/mutate/run
+
 lint:
 	@tools/lint
 
@@ -87,6 +96,9 @@ help:
 	@echo 'make test     all tests; FILTER=regex picks files, CASE=glob tests in them'
 	@echo '              ARCH=arm runs the KUnit suites on a 32-bit ARM guest'
 	@echo 'make soak     the long tests'
+	@echo 'make bench    speed and cost beside their floors; FILTER=regex picks rows'
+	@echo 'make coverage line coverage of the drivers'
+	@echo 'make mutate   break the drivers on purpose, to see that tests notice'
 	@echo 'make lint     all static checks'
 	@echo 'make port     build for other kernels and architectures'
 	@echo 'make test-install  try each way of installing, in a throwaway root'

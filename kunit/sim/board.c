@@ -15,6 +15,22 @@
 
 static DEFINE_IDA(board_ids);
 
+/* Models run under their board's lock with interrupts off, so its time is all theirs. */
+static atomic64_t model_ns;
+
+static int get_model_ns(char *text, const struct kernel_param *param)
+{
+	return sysfs_emit(text, "%lld\n", (s64)atomic64_read(&model_ns));
+}
+
+static int refuse_model_ns(const char *text, const struct kernel_param *param)
+{
+	return -EPERM;
+}
+
+module_param_call(model_ns, refuse_model_ns, get_model_ns, NULL, 0444);
+MODULE_PARM_DESC(model_ns, "Read-only: the processor time that the models have used");
+
 void sim_advance(struct cellmon_sim *sim)
 {
 	if (sim->running && sim->type->advance)
@@ -37,6 +53,7 @@ void sim_lock(struct cellmon_sim *sim)
 
 void sim_unlock(struct cellmon_sim *sim)
 {
+	atomic64_add(ktime_get() - sim->now, &model_ns);
 	spin_unlock_irqrestore(&sim->lock, sim->irq_flags);
 }
 

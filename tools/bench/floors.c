@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The physical limits, from the datasheets. Nothing here comes from a driver or a model. */
+#include "bench.h"
+
+static double bytes_ms(unsigned int bytes, double khz)
+{
+	return 8 * bytes / khz;
+}
+
+/* STCVAD and RDCV with a PEC each, then 18 bytes and a PEC from every chip, at 1 MHz. */
+static double ltc6803_floor_ms(unsigned int chips)
+{
+	return 13 + bytes_ms(2 + 2 + (18 + 1) * chips, 1000);
+}
+
+/*
+ * 4097 periods of a 500 kHz CLK, and SCK by table 7-8. A frame has 4 bytes besides
+ * its data. One starts all chips; each then gives its Status and a burst of 7 words.
+ */
+static double ata6870n_floor_ms(unsigned int chips)
+{
+	double sck_khz = chips <= 5 ? 250 : chips <= 9 ? 125 : 62.5;
+
+	return 4097 / 500.0 + bytes_ms(4 + 1 + (4 + 1 + 4 + 14) * chips, sck_khz);
+}
+
+/* Tmeas, then Tspi3_read40k for each of a slave's 7 cells. */
+static double as8506c_floor_ms(unsigned int chips)
+{
+	return 16 + 7 * 1.7 * (chips - 1);
+}
+
+const struct monitor monitors[] = {
+	{ "ltc6803", 12, ltc6803_floor_ms, 1.10, 32000, { 1, 8, 32 }, { 3, 16, 30 }, 8 },
+	{ "ata6870n", 6, ata6870n_floor_ms, 1.05, 62000, { 1, 5, 16 }, { 3, 9, 16 }, 16 },
+	{ "as8506c", 7, as8506c_floor_ms, 1.15, 5000, { 1, 8, 29 }, { 3, 16, 30 }, 16 },
+};
