@@ -99,6 +99,15 @@ static void shortest_and_longest_chains(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell384_bleeding"), 1);
 }
 
+static void ten_and_eleven_cells(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2 cells=10,11");
+
+	expect_fresh(rig, 21, 3450000);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_cell10"), 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_cell10"), 0);
+}
+
 static void negative_and_saturated_cells(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=1");
@@ -472,6 +481,7 @@ static void probe_names_the_likely_cause(struct kunit *test)
 static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(frames_are_the_datasheets),
 	KUNIT_CASE(shortest_and_longest_chains),
+	KUNIT_CASE(ten_and_eleven_cells),
 	KUNIT_CASE(negative_and_saturated_cells),
 	KUNIT_CASE(die_temperature_guards_balancing),
 	KUNIT_CASE(lost_start_never_gives_old_results),

@@ -137,6 +137,9 @@ static void scales(struct kunit *test)
 		{ NULL, "remaining_capacity_alarm", "44000000" },
 		{ NULL, "constant_charge_current_max", "2000000" },
 		{ NULL, "constant_charge_voltage_max", "12600000" },
+		/* The largest scales, 3 and 3 */
+		{ "0x1a 0x3331;0x09 0x0190;0x0a 0xff38", "voltage_now", "400000000" },
+		{ NULL, "current_now", "-200000000" },
 		/* More than the class's int holds */
 		{ "0x1a 0x3031;0x0a 0x7fff", "current_now", NULL },
 		{ NULL, "status", "Charging" },
