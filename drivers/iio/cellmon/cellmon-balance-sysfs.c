@@ -352,7 +352,7 @@ static ssize_t balance_target_voltage_store(struct device *dev, struct device_at
 	if (!target_uv)
 		return len;
 
-	/* Armed first, so that the scan which starts the round warns listeners of the gap. */
+	/* The scan that checks the guards also starts the round, or drops the target. */
 	balance->manual_target_uv = target_uv;
 	balance->target_armed = true;
 	return check_guards(st) ?: len;
