@@ -172,6 +172,19 @@ static void a_damaged_challenge_is_no_failure(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "auth_challenges"), 2);
 }
 
+static void an_old_pass_does_not_answer_a_new_challenge(struct kunit *test)
+{
+	struct device *dev;
+	struct rig *rig;
+
+	add_key(test, ANY_SLOT, HMAC_KEY);
+	rig = pack_start_quiet(test, "sb202", "");
+	expect_verdict(rig, true);
+	dev = cellmon_sim_device(rig->sim);
+	dev->bus->shutdown(dev);
+	EXPECT_REFUSED(rig, "1", "authenticate", -EBUSY);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(only_the_right_answer_passes, setup_gen_params),
 	KUNIT_CASE(a_slow_pack_passes_and_a_mute_one_fails),
@@ -180,6 +193,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(the_key_of_the_slot_comes_first),
 	KUNIT_CASE(each_insertion_is_challenged_once),
 	KUNIT_CASE(a_damaged_challenge_is_no_failure),
+	KUNIT_CASE(an_old_pass_does_not_answer_a_new_challenge),
 	{ }
 };
 

@@ -158,7 +158,10 @@ static void the_bus_rests_from_suspend_to_resume(struct kunit *test)
 	pack_set(rig, "remaining_mah", 2000);
 	EXPECT_INT(rig, "present", 1);
 	EXPECT_UNREADABLE(rig, "capacity_absolute", -ENODATA);
+	EXPECT_UNREADABLE(rig, "manufacturer_data", -ENODATA);
+	EXPECT_UNREADABLE(rig, "manufacturer_access", -ENODATA);
 	EXPECT_REFUSED(rig, "60", "remaining_time_alarm", -EBUSY);
+	EXPECT_REFUSED(rig, "0x6000", "battery_mode", -EBUSY);
 	KUNIT_EXPECT_EQ(test, transfers(rig), before);
 
 	KUNIT_ASSERT_EQ(test, dev->driver->pm->resume(dev), 0);

@@ -328,6 +328,8 @@ const struct sbs_block *sbs_gauge_manufacturer_data(struct sbs_gauge *gauge)
 		return NULL;
 
 	if (!(gauge->cached & BIT_ULL(SBS_MANUFACTURER_DATA))) {
+		if (gauge->suspended)
+			return NULL;
 		*result = sbs_bus_read_block(&gauge->bus, SBS_MANUFACTURER_DATA, block);
 		gauge->cached |= BIT_ULL(SBS_MANUFACTURER_DATA);
 	}

@@ -198,7 +198,10 @@ static ssize_t authenticate_store(struct device *dev, struct device_attribute *a
 	}
 	flush_work(&gauge->watch.work);
 
+	/* A watch that has stopped has not asked, so the verdict is an old one. */
 	guard(mutex)(&gauge->lock);
+	if (gauge->suspended || !gauge->watching)
+		return -EBUSY;
 
 	return gauge->sb202.verdict < 0 ? gauge->sb202.verdict : count;
 }

@@ -230,7 +230,7 @@ static ssize_t manufacturer_access_show(struct device *dev, struct device_attrib
 	guard(mutex)(&gauge->lock);
 	if (!gauge->present)
 		sbs_gauge_refresh(gauge);
-	if (!gauge->present)
+	if (!gauge->present || gauge->suspended)
 		return -ENODATA;
 
 	return sbs_emit_word(buf, sbs_bus_read_word(&gauge->bus, SBS_MANUFACTURER_ACCESS));
@@ -273,8 +273,9 @@ static ssize_t battery_mode_store(struct device *dev, struct device_attribute *a
 		return ret;
 
 	guard(sbs_snapshot)(gauge);
-	if (!gauge->present)
-		return -ENODEV;
+	ret = sbs_gauge_begin_write(gauge);
+	if (ret)
+		return ret;
 
 	ret = sbs_bus_read_confirmed(&gauge->bus, SBS_MODE);
 	if (ret < 0)
