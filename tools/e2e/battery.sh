@@ -32,6 +32,19 @@ lowest_ppm=750000 highest_ppm=750000 measured=3 discharged_uah=31000000 cells=4 
 	expect_near "$(get "$BAT/charge_full")" 2000000 1
 }
 
+# The udev rules that restore settings and grant access wait for this event.
+test_both_kinds_of_battery_are_added_with_a_uevent() {
+	# shellcheck disable=SC2016 # for the inner shell
+	busybox uevent sh -c 'echo "$ACTION $POWER_SUPPLY_NAME"' >/run/uevents &
+	listener=$!
+	trap 'kill $listener' EXIT
+	sleep 1
+	board sb202,ltc6803 options=ltc6803.battery=1:ltc6803.chips=1
+	sleep 3
+	expect_in "$(cat /run/uevents)" "add sbs-gauge-"
+	expect_in "$(cat /run/uevents)" "add cellmon-battery."
+}
+
 test_an_empty_battery_charges_again() {
 	battery_board ltc6803 chips=1:cells=4
 	put "$DEV/sampling_frequency" 0.05

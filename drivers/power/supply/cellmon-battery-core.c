@@ -289,6 +289,9 @@ static int battery_probe(struct platform_device *pdev)
 		return ret;
 
 	battery_start(bat);
+
+	/* The class loses its own "add" event: no property can be read that early. */
+	kobject_uevent(&bat->psy->dev.kobj, KOBJ_ADD);
 	return 0;
 }
 

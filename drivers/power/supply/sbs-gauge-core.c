@@ -128,7 +128,7 @@ static int sbs_start_watching(struct sbs_gauge *gauge)
 	if (ret)
 		return ret;
 
-	/* The class announces a new supply by itself. */
+	/* What the supply starts with is no change. */
 	scoped_guard(sbs_snapshot, gauge) {
 		sbs_summarise(gauge);
 		layout = gauge->identity.layout;
@@ -138,8 +138,13 @@ static int sbs_start_watching(struct sbs_gauge *gauge)
 	if (ret)
 		return dev_err_probe(gauge->dev, ret, "cannot add the pack's cells\n");
 
+	scoped_guard(mutex, &gauge->lock)
+		gauge->watching = true;
+
+	/* The class loses its own "add" event: no property can be read that early. */
+	kobject_uevent(&gauge->supply->dev.kobj, KOBJ_ADD);
+
 	guard(mutex)(&gauge->lock);
-	gauge->watching = true;
 	sbs_gauge_wake(gauge, 0);
 
 	return 0;
