@@ -14,7 +14,7 @@
 /* The property of this name is left out. */
 #define WITHOUT(property) { .name = property }
 
-enum { RAW_CURRENT, PROCESSED_CURRENT, UNSCALED_CURRENT, VOLTAGE };
+enum { RAW_CURRENT, PROCESSED_CURRENT, UNSCALED_CURRENT, VOLTAGE, OFFSET_CURRENT };
 
 static const struct iio_chan_spec sensor_channels[] = {
 	[RAW_CURRENT] = { .type = IIO_CURRENT, .indexed = 1, .channel = 0,
@@ -23,6 +23,9 @@ static const struct iio_chan_spec sensor_channels[] = {
 		.info_mask_separate = BIT(IIO_CHAN_INFO_PROCESSED) },
 	[UNSCALED_CURRENT] = { .type = IIO_CURRENT, .indexed = 1, .channel = 2,
 		.info_mask_separate = BIT(IIO_CHAN_INFO_RAW) },
+	[OFFSET_CURRENT] = { .type = IIO_CURRENT, .indexed = 1, .channel = 3,
+		.info_mask_separate = BIT(IIO_CHAN_INFO_RAW) | BIT(IIO_CHAN_INFO_SCALE) |
+				      BIT(IIO_CHAN_INFO_OFFSET) },
 	[VOLTAGE] = { .type = IIO_VOLTAGE, .info_mask_separate = BIT(IIO_CHAN_INFO_PROCESSED) },
 };
 
@@ -37,6 +40,15 @@ static const struct property_entry good_cells[] = {
 	{ }
 };
 
+/* What the sensor says of one attribute, in place of its usual answer. */
+struct answer {
+	u64 channel;
+	long attribute;
+	int type, val, val2;
+	/* With a raw value of 1000; NULL if the current is not known. */
+	const char *current_now;
+};
+
 struct fixture {
 	struct rig *rig;
 	struct platform_device *battery;
@@ -44,6 +56,7 @@ struct fixture {
 	struct fwnode_handle *nodes[2];
 	int reading;
 	unsigned int stall_ms;
+	const struct answer *answer;
 };
 
 static int sensor_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec *channel,
@@ -51,6 +64,11 @@ static int sensor_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec
 {
 	struct fixture *f = iio_device_get_drvdata(indio_dev);
 
+	if (f->answer && f->answer->attribute == mask) {
+		*val = f->answer->val;
+		*val2 = f->answer->val2;
+		return f->answer->type;
+	}
 	/* 2.5 mA a step */
 	if (mask == IIO_CHAN_INFO_SCALE) {
 		*val = 2;
@@ -279,6 +297,37 @@ static void a_current_never_wraps(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "current_now"), -ENODATA);
 }
 
+static const struct answer answers[] = {
+	/* As a MAX9611 answers: nanovolts over micro-ohms. */
+	{ PROCESSED_CURRENT, IIO_CHAN_INFO_PROCESSED, IIO_VAL_FRACTIONAL, 1075000, 5000, "215000" },
+	{ PROCESSED_CURRENT, IIO_CHAN_INFO_PROCESSED, IIO_VAL_INT_PLUS_MICRO, -7, 250000, "-7250" },
+	{ PROCESSED_CURRENT, IIO_CHAN_INFO_PROCESSED, IIO_VAL_FRACTIONAL, 1, 0, NULL },
+	{ RAW_CURRENT, IIO_CHAN_INFO_SCALE, IIO_VAL_INT_PLUS_NANO, 0, -1250000, "-1250" },
+	{ RAW_CURRENT, IIO_CHAN_INFO_SCALE, IIO_VAL_FRACTIONAL_LOG2, 3000, 12, "732421" },
+	{ RAW_CURRENT, IIO_CHAN_INFO_SCALE, -EIO, 0, 0, NULL },
+	{ OFFSET_CURRENT, IIO_CHAN_INFO_OFFSET, IIO_VAL_FRACTIONAL, -4095, 2, "-2618750" },
+	{ OFFSET_CURRENT, IIO_CHAN_INFO_OFFSET, -EIO, 0, 0, NULL },
+};
+
+static void a_current_is_right_or_unknown(struct kunit *test)
+{
+	struct description *d = kunit_kzalloc(test, sizeof(*d), GFP_KERNEL);
+	struct fixture *f = test->priv;
+
+	KUNIT_ASSERT_NOT_NULL(test, d);
+	f->reading = 1000;
+	for (int i = 0; i < ARRAY_SIZE(answers); i++) {
+		f->answer = &answers[i];
+		d->channel = answers[i].channel;
+		start(test, d);
+		if (answers[i].current_now)
+			EXPECT_TEXT(f->rig, "current_now", answers[i].current_now);
+		else
+			EXPECT_TEXT(f->rig, "protection", "no-readings");
+		remove_battery(f);
+	}
+}
+
 static void a_hung_sensor_counts_as_lost(struct kunit *test)
 {
 	static const struct description plain;
@@ -319,6 +368,7 @@ static struct kunit_case config_cases[] = {
 	KUNIT_CASE(tables_come_in_any_order),
 	KUNIT_CASE(the_nodes_own_limits_apply),
 	KUNIT_CASE(a_current_never_wraps),
+	KUNIT_CASE(a_current_is_right_or_unknown),
 	KUNIT_CASE(a_hung_sensor_counts_as_lost),
 	KUNIT_CASE(energy_never_wraps),
 	{ }

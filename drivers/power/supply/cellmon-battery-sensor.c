@@ -2,13 +2,16 @@
 /* The battery's current, from any IIO current channel. */
 #include <linux/device.h>
 #include <linux/iio/iio.h>
+#include <linux/math64.h>
+#include <linux/overflow.h>
 #include <linux/property.h>
+#include <linux/units.h>
 
 #include "compat/iio-consumer.h"
 #include "cellmon-battery.h"
 
 /* The class counts microamperes in an int. */
-#define MAX_MA (INT_MAX / 1000 - 1)
+#define MAX_UA (INT_MAX - 1000)
 
 int battery_get_sensor(struct cellmon_battery *bat)
 {
@@ -43,30 +46,78 @@ int battery_get_sensor(struct cellmon_battery *bat)
 	return 0;
 }
 
-/* IIO wraps a result that does not fit, so milliamperes come first. */
-int battery_read_sensor(struct cellmon_battery *bat, s32 *ua)
+/*
+ * Multiply @value by one of the channel's attributes. IIO's own conversions will
+ * not do: they wrap, take the numerator of a processed fraction for the whole,
+ * and go on without an offset or a scale that could not be read.
+ */
+static int multiply_by(struct iio_channel *sensor, enum iio_chan_info_enum attribute, s64 *value)
 {
-	int raw, ma, ret;
+	s64 numerator, denominator;
+	int val = 0, val2 = 0, type;
 
-	if (bat->sensor_has_raw) {
-		ret = iio_read_channel_raw(bat->sensor, &raw);
-		if (ret >= 0)
-			ret = iio_convert_raw_to_processed(bat->sensor, raw, &ma, 1);
-	} else {
-		ret = iio_read_channel_processed(bat->sensor, &ma);
+	type = iio_read_channel_attribute(sensor, &val, &val2, attribute);
+	numerator = val;
+
+	switch (type) {
+	case IIO_VAL_INT:
+		denominator = 1;
+		break;
+	case IIO_VAL_INT_PLUS_MICRO:
+	case IIO_VAL_INT_PLUS_NANO:
+		denominator = type == IIO_VAL_INT_PLUS_MICRO ? MICRO : NANO;
+		numerator = abs(numerator) * denominator + abs((s64)val2);
+		if (val < 0 || val2 < 0)
+			numerator = -numerator;
+		break;
+	case IIO_VAL_FRACTIONAL:
+		denominator = val2;
+		break;
+	case IIO_VAL_FRACTIONAL_LOG2:
+		denominator = val2 >= 0 && val2 < 63 ? BIT_ULL(val2) : 0;
+		break;
+	default:
+		return type < 0 ? type : -EINVAL;
 	}
-	if (ret < 0)
-		return ret;
-	if (ma < -MAX_MA || ma > MAX_MA)
+
+	if (!denominator || check_mul_overflow(*value, numerator, &numerator))
 		return -ERANGE;
 
-	*ua = ma * 1000;
-	if (bat->sensor_has_raw) {
-		ret = iio_convert_raw_to_processed(bat->sensor, raw, ua, 1000);
-		if (ret < 0)
+	*value = div64_s64(numerator, denominator);
+	return 0;
+}
+
+static int read_scaled(struct iio_channel *sensor, s64 *ua)
+{
+	s64 raw = MILLI, offset = 0;
+	int ret;
+
+	if (iio_channel_has_info(sensor->channel, IIO_CHAN_INFO_OFFSET)) {
+		offset = MILLI;
+		ret = multiply_by(sensor, IIO_CHAN_INFO_OFFSET, &offset);
+		if (ret)
 			return ret;
 	}
-	if (bat->sensor_inverted)
-		*ua = -*ua;
+	ret = multiply_by(sensor, IIO_CHAN_INFO_RAW, &raw);
+	if (ret)
+		return ret;
+
+	*ua = raw + offset;
+	return multiply_by(sensor, IIO_CHAN_INFO_SCALE, ua);
+}
+
+int battery_read_sensor(struct cellmon_battery *bat, s32 *ua)
+{
+	s64 value = MILLI;
+	int ret;
+
+	ret = bat->sensor_has_raw ? read_scaled(bat->sensor, &value) :
+				    multiply_by(bat->sensor, IIO_CHAN_INFO_PROCESSED, &value);
+	if (ret)
+		return ret;
+	if (value < -MAX_UA || value > MAX_UA)
+		return -ERANGE;
+
+	*ua = bat->sensor_inverted ? -value : value;
 	return 0;
 }

@@ -40,7 +40,7 @@ struct battery_news {
  * @desc: the supply's description
  * @psy: the supply
  * @sensor: the current channel, or NULL
- * @sensor_has_raw: it gives raw values, which are finer than whole milliamperes
+ * @sensor_has_raw: it gives raw values and a scale; processed ones are often rounded
  * @sensor_inverted: it is positive while discharging
  * @switches: the outputs; NULL where there is none
  * @listener: follows the monitor
