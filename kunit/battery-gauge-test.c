@@ -134,7 +134,7 @@ static void corrects_after_thirty_minutes_of_rest(struct kunit *test)
 	EXPECT_PERCENT(test, b, 50);
 	bench_step(b, 60000);
 	EXPECT_PERCENT(test, b, 54);
-	KUNIT_EXPECT_EQ(test, bench_level(b).margin_percent, 1);
+	KUNIT_EXPECT_EQ(test, bench_level(b).margin_percent, 2);
 }
 
 static void a_flat_stretch_corrects_nothing(struct kunit *test)
@@ -283,6 +283,46 @@ static void a_weak_cell_is_the_batterys_capacity(struct kunit *test)
 	EXPECT_NEAR(test, bench_level(b).full_uah, 8000000, 100);
 }
 
+/* Cells of 8 and 10 Ah that are level at 50 percent, and so trade places there. */
+static void a_small_cell_decides_both_ends(struct kunit *test)
+{
+	struct bench *b = test->priv;
+
+	bench_hold(b, 3700, 3700, 0, 30);
+	bench_hold(b, 3900, 3900, 4000, 60);
+	bench_hold(b, 4100, 4200, 0, 30);
+	EXPECT_NEAR(test, bench_level(b).now_uah, 8000000, 100);
+
+	bench_hold(b, 3900, 3900, -4000, 36);
+	bench_hold(b, 3860, 3900, 0, 30);
+	EXPECT_PERCENT(test, b, 70);
+	EXPECT_NEAR(test, bench_level(b).full_uah, 8000000, 100);
+}
+
+/* These may be cells of 9.5 and 10.5 Ah, which would leave 2.85 Ah of 8.1, or 35 percent. */
+static void the_margin_allows_for_unequal_cells(struct kunit *test)
+{
+	struct bench *b = test->priv;
+
+	b->pack.ocv_tolerance_uv = 0;
+	bench_hold(b, 3500, 3700, 0, 30);
+	EXPECT_PERCENT(test, b, 38);
+	KUNIT_EXPECT_EQ(test, bench_level(b).margin_percent, 3);
+}
+
+/* Neither 30 nor 75 percent is far enough from the 50 at which it started. */
+static void learns_after_a_start_in_the_middle(struct kunit *test)
+{
+	struct bench *b = test->priv;
+
+	bench_hold(b, 3700, 3700, 0, 30);
+	bench_hold(b, 3600, 3600, -1600, 60);
+	bench_hold(b, 3500, 3500, 0, 30);
+	bench_hold(b, 3800, 3800, 3600, 60);
+	bench_hold(b, 3950, 3950, 0, 30);
+	EXPECT_NEAR(test, bench_level(b).full_uah, 8000000, 100);
+}
+
 static void bridges_only_a_short_gap(struct kunit *test)
 {
 	struct bench *b = test->priv;
@@ -371,7 +411,7 @@ static void state_version_1_loads(struct kunit *test)
 		bench_hold(b, 3310, 3310, 0, 0);
 
 		KUNIT_EXPECT_EQ(test, bench_level(b).now_uah, 3200000);
-		KUNIT_EXPECT_EQ(test, bench_level(b).full_uah, 3200000 + 4950000);
+		KUNIT_EXPECT_EQ(test, bench_level(b).full_uah, 8000000);
 		KUNIT_EXPECT_GE(test, bench_level(b).margin_percent, 40);
 		KUNIT_EXPECT_EQ(test, gauge_cycles(&b->gauge, &b->pack), 123);
 		gauge_save(&b->gauge, &b->pack, text);
@@ -459,6 +499,9 @@ static struct kunit_case gauge_cases[] = {
 	KUNIT_CASE(learns_from_full_to_empty_and_back),
 	KUNIT_CASE(learns_an_unbalanced_flat_battery),
 	KUNIT_CASE(a_weak_cell_is_the_batterys_capacity),
+	KUNIT_CASE(a_small_cell_decides_both_ends),
+	KUNIT_CASE(the_margin_allows_for_unequal_cells),
+	KUNIT_CASE(learns_after_a_start_in_the_middle),
 	KUNIT_CASE(bridges_only_a_short_gap),
 	KUNIT_CASE(times_allow_for_the_load),
 	KUNIT_CASE(a_cycle_is_the_design_capacity_drawn),

@@ -159,11 +159,13 @@ static void cell_learn(struct gauge_cell *cell, const struct pack *pack)
 {
 	s32 soc = clamp_soc(cell_unclamped(cell));
 	s32 span = soc - cell->base;
+	/* From the middle, a span long enough ends where a battery seldom rests. */
+	bool better_base = abs(soc - SOC_FULL / 2) > abs(cell->base - SOC_FULL / 2);
 
 	if (cell->base != GAUGE_SOC_UNKNOWN) {
 		if (abs(span) >= LEARN_MIN_SPAN)
 			cell_measure(cell, pack, span);
-		else if (abs(span) > LEARN_SAME_POINT &&
+		else if (abs(span) > LEARN_SAME_POINT && !better_base &&
 			 count_doubt(&cell->since_base) < LEARN_STALE_DOUBT)
 			return; /* The span may yet grow long enough. */
 	}

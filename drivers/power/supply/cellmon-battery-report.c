@@ -8,39 +8,71 @@
 
 #include "cellmon-battery-gauge.h"
 
-static s32 cell_soc(const struct gauge *gauge, enum gauge_end end)
+/* How far the two capacities may each be from those of the cells that decide. */
+#define CAPACITY_DOUBT_PERCENT	5
+/* The same while only one of them allows for age. */
+#define UNLIKE_DOUBT_PERCENT	20
+/* A table's straight lines miss the curve by a point where it bends, and then we round. */
+#define MIN_MARGIN_PERCENT	2
+
+/* One guess at the two cells. */
+struct guess {
+	s32 soc[GAUGE_ENDS];
+	s32 uah[GAUGE_ENDS];
+};
+
+/* The best guess, or the one with the least (@side -1) or the most (1) in the battery. */
+static struct guess guess_at(const struct gauge *gauge, int side)
 {
-	return gauge_cell_range(&gauge->cells[end]).best;
+	bool alike = gauge->cells[GAUGE_LOWEST].measured == gauge->cells[GAUGE_HIGHEST].measured;
+	int percent = side * (alike ? CAPACITY_DOUBT_PERCENT : UNLIKE_DOUBT_PERCENT);
+	struct guess guess;
+
+	for (int end = 0; end < GAUGE_ENDS; end++) {
+		struct gauge_range range = gauge_cell_range(&gauge->cells[end]);
+		s32 uah = gauge->cells[end].capacity_uah;
+		s32 doubt_uah = uah / 100 * percent;
+
+		guess.soc[end] = !side ? range.best : side < 0 ? range.min : range.max;
+		guess.uah[end] = end == GAUGE_LOWEST ? uah + doubt_uah : uah - doubt_uah;
+	}
+	return guess;
 }
 
-static s32 cell_uah(const struct gauge *gauge, enum gauge_end end, s32 soc)
+/*
+ * What flows in (@sign 1) or out (-1) until a cell is at @ocv_uv. Either can be
+ * the first: a small cell is the highest near full and the lowest near empty.
+ */
+static s32 charge_until(const struct gauge *gauge, const struct pack *pack,
+			const struct guess *guess, int sign, s32 ocv_uv)
 {
-	return div_s64((s64)max(soc, 0) * gauge->cells[end].capacity_uah, SOC_FULL);
+	s32 limit = pack_soc_at(pack, ocv_uv, pack_sample_mc(&gauge->last));
+	s64 least = S64_MAX;
+
+	for (int end = 0; end < GAUGE_ENDS; end++)
+		least = min(least, (s64)sign * (limit - guess->soc[end]) * guess->uah[end]);
+	return least > 0 ? div_s64(least, SOC_FULL) : 0;
 }
 
-/* What the lowest cell gives from @soc until it is down to @ocv_uv. */
-static s32 remaining_uah(const struct gauge *gauge, const struct pack *pack, s32 soc, s32 ocv_uv)
+static s32 remaining_uah(const struct gauge *gauge, const struct pack *pack, int side, s32 ocv_uv)
 {
-	return cell_uah(gauge, GAUGE_LOWEST,
-			soc - pack_soc_at(pack, ocv_uv, pack_sample_mc(&gauge->last)));
+	struct guess guess = guess_at(gauge, side);
+
+	return charge_until(gauge, pack, &guess, -1, ocv_uv);
 }
 
-/* What the highest cell takes from @soc until it is up to @ocv_uv. */
-static s32 headroom_uah(const struct gauge *gauge, const struct pack *pack, s32 soc, s32 ocv_uv)
+static s32 headroom_uah(const struct gauge *gauge, const struct pack *pack, int side, s32 ocv_uv)
 {
-	return cell_uah(gauge, GAUGE_HIGHEST,
-			pack_soc_at(pack, ocv_uv, pack_sample_mc(&gauge->last)) - soc);
+	struct guess guess = guess_at(gauge, side);
+
+	return charge_until(gauge, pack, &guess, 1, ocv_uv);
 }
 
-static struct gauge_level level_at(const struct gauge *gauge, const struct pack *pack,
-				   s32 lowest_soc, s32 highest_soc)
+static struct gauge_level level_at(const struct gauge *gauge, const struct pack *pack, int side)
 {
-	s32 now = remaining_uah(gauge, pack, lowest_soc, pack->empty_uv);
-	s64 full = (s64)now + headroom_uah(gauge, pack, highest_soc, pack->full_uv);
+	s32 now = remaining_uah(gauge, pack, side, pack->empty_uv);
+	s32 full = now + headroom_uah(gauge, pack, side, pack->full_uv);
 
-	/* A series stack holds no more than its largest cell, however the two were counted. */
-	full = min_t(s64, full, max(gauge->cells[GAUGE_LOWEST].capacity_uah,
-				    gauge->cells[GAUGE_HIGHEST].capacity_uah));
 	return (struct gauge_level) {
 		.now_uah = now,
 		.full_uah = full,
@@ -50,16 +82,15 @@ static struct gauge_level level_at(const struct gauge *gauge, const struct pack 
 
 struct gauge_level gauge_level(const struct gauge *gauge, const struct pack *pack)
 {
-	struct gauge_range lowest = gauge_cell_range(&gauge->cells[GAUGE_LOWEST]);
-	struct gauge_range highest = gauge_cell_range(&gauge->cells[GAUGE_HIGHEST]);
-	struct gauge_level level = level_at(gauge, pack, lowest.best, highest.best);
-	s32 least = level_at(gauge, pack, lowest.min, highest.min).soc;
-	s32 most = level_at(gauge, pack, lowest.max, highest.max).soc;
+	struct gauge_level level = level_at(gauge, pack, 0);
+	s32 least = level_at(gauge, pack, -1).soc;
+	s32 most = level_at(gauge, pack, 1).soc;
 	s32 shown;
 
 	level.percent = DIV_ROUND_CLOSEST(level.soc, SOC_PERCENT);
 	shown = level.percent * SOC_PERCENT;
-	level.margin_percent = DIV_ROUND_UP(max3(shown - least, most - shown, 1), SOC_PERCENT);
+	level.margin_percent = DIV_ROUND_UP(max3(shown - least, most - shown,
+						 MIN_MARGIN_PERCENT * SOC_PERCENT), SOC_PERCENT);
 	return level;
 }
 
@@ -88,16 +119,15 @@ int gauge_seconds_to_empty(const struct gauge *gauge, const struct pack *pack, s
 
 	if (!pack_discharging(pack, ua))
 		return -ENODATA;
-	return seconds_for(remaining_uah(gauge, pack, cell_soc(gauge, GAUGE_LOWEST), end_uv), -ua);
+	return seconds_for(remaining_uah(gauge, pack, 0, end_uv), -ua);
 }
 
 /* At @ua until the cell shows the full voltage, then falling to the termination current. */
 int gauge_seconds_to_full(const struct gauge *gauge, const struct pack *pack, s32 ua)
 {
 	s32 knee_uv = pack->full_uv - pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last));
-	s32 soc = cell_soc(gauge, GAUGE_HIGHEST);
-	s32 steady_uah = headroom_uah(gauge, pack, soc, knee_uv);
-	s32 taper_uah = headroom_uah(gauge, pack, soc, pack->full_uv) - steady_uah;
+	s32 steady_uah = headroom_uah(gauge, pack, 0, knee_uv);
+	s32 taper_uah = headroom_uah(gauge, pack, 0, pack->full_uv) - steady_uah;
 	s64 end_ua = min(ua, pack->term_ua);
 	s32 taper_ua;
 
