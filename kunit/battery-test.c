@@ -68,6 +68,8 @@ static void reports_a_discharge_and_a_charge(struct kunit *test)
 	EXPECT_TEXT(rig, "cycle_count", "0");
 	EXPECT_NEAR(test, rig_read_int(rig, "voltage_now"), 4 * 3880000, 4 * 1500);
 	EXPECT_NEAR(test, rig_read_int(rig, "temp"), 250, 2);
+	EXPECT_TEXT(rig, "temp_min", "-200");
+	EXPECT_TEXT(rig, "temp_max", "600");
 	/* The area under the simulator's curve: 3.744 V on average, 3.613 V below 70 percent. */
 	EXPECT_NEAR(test, rig_read_int(rig, "energy_full_design"), 37440000, 200000);
 	EXPECT_NEAR(test, rig_read_int(rig, "energy_now"), 25290000, 250000);
@@ -134,6 +136,54 @@ static void protects_within_two_periods(struct kunit *test)
 	}
 	EXPECT_SWITCHES(test, BOTH);
 	EXPECT_TEXT(rig, "health", "Good");
+}
+
+static const struct chain {
+	const char *board, *options;
+} chains[] = {
+	{ "ltc6803", "battery=1 chips=8" },
+	{ "ata6870n", "battery=1 chips=16" },
+	{ "as8506c", "battery=1 chips=16 cells=6" },
+};
+
+KUNIT_ARRAY_PARAM_DESC(chain, chains, board);
+
+/* Return just after the monitor's next scan. */
+static void await_scan(struct fixture *f)
+{
+	s64 age = 0, before;
+
+	do {
+		before = age;
+		msleep(20);
+		age = rig_read_int(f->rig, "%s/scan_age_ms", f->monitor);
+	} while (age >= before && age >= 20);
+}
+
+/* A self test must not cut the power. Each fault is a jump, which the monitor confirms first. */
+static void protects_96_cells_within_two_periods(struct kunit *test)
+{
+	const struct chain *chain = test->param_value;
+	struct fixture *f = plug(rig_create(test, chain->board, chain->options));
+
+	await_scan(f);
+	msleep(PERIOD_MS / 2);
+	rig_write(f->rig, "1", "%s/self_test", f->monitor);
+	await_scan(f);
+	KUNIT_EXPECT_FALSE(test, rig_logged(f->rig, "no-readings"));
+	EXPECT_SWITCHES(test, BOTH);
+
+	set(f->rig, "load_ua", -10100000);
+	EXPECT_SWITCHES(test, CHARGE);
+	await_scan(f);
+	set(f->rig, "cell96_uv", 4300000);
+	EXPECT_SWITCHES(test, NEITHER);
+	await_scan(f);
+	set(f->rig, "chip1_ntc1_mc", 61000);
+	EXPECT_TEXT(f->rig, "health", "Overheat");
+	await_scan(f);
+	set(f->rig, "reachable_chips", 1);
+	EXPECT_TEXT(f->rig, "health", "Unspecified failure");
 }
 
 static void a_faulty_charger_is_locked_out(struct kunit *test)
@@ -385,6 +435,7 @@ static void a_bare_stack_has_only_what_it_can_know(struct kunit *test)
 static struct kunit_case battery_cases[] = {
 	KUNIT_CASE(reports_a_discharge_and_a_charge),
 	KUNIT_CASE_PARAM(protects_within_two_periods, fault_gen_params),
+	KUNIT_CASE_PARAM(protects_96_cells_within_two_periods, chain_gen_params),
 	KUNIT_CASE(a_faulty_charger_is_locked_out),
 	KUNIT_CASE(an_overload_is_cut_and_retried),
 	KUNIT_CASE(off_until_the_first_good_scan),

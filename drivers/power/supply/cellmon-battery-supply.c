@@ -44,6 +44,9 @@ static const struct {
 	{ POWER_SUPPLY_PROP_TIME_TO_FULL_AVG, NEEDS_CURRENT },
 	{ POWER_SUPPLY_PROP_CYCLE_COUNT, NEEDS_CURRENT },
 	{ POWER_SUPPLY_PROP_TEMP, NEEDS_THERMISTOR },
+	/* Always: else the class shows operating-range-celsius, as tenths of a degree. */
+	{ POWER_SUPPLY_PROP_TEMP_MIN },
+	{ POWER_SUPPLY_PROP_TEMP_MAX },
 	{ POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR, NEEDS_CHARGE_SWITCH },
 };
 
@@ -153,6 +156,10 @@ static int battery_get_property(struct power_supply *psy, enum power_supply_prop
 		return put(val, pack->design_uah);
 	case POWER_SUPPLY_PROP_ENERGY_FULL_DESIGN:
 		return put(val, bat->design_uwh);
+	case POWER_SUPPLY_PROP_TEMP_MIN:
+		return put(val, bat->limits.operating.min_mc / 100);
+	case POWER_SUPPLY_PROP_TEMP_MAX:
+		return put(val, bat->limits.operating.max_mc / 100);
 	case POWER_SUPPLY_PROP_CYCLE_COUNT:
 		return put(val, gauge_cycles(&bat->gauge, pack));
 	case POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR:
