@@ -10,7 +10,7 @@
 #include <linux/gpio/consumer.h>
 #include <linux/interrupt.h>
 #include <linux/irq.h>
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #include "as8506c.h"
 

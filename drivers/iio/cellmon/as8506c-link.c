@@ -7,9 +7,9 @@
  * written is read back, and whatever is read is read twice.
  */
 
+#include <linux/ktime.h>
 #include <linux/math.h>
 #include <linux/string.h>
-#include <linux/timekeeping.h>
 
 #include "as8506c.h"
 

@@ -3,7 +3,7 @@
 
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #include "as8506c.h"
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ams AS8506C: measuring the chain, and getting it back when that fails. */
 
+#include <linux/ktime.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
-#include <linux/timekeeping.h>
 
 #include "compat/unaligned.h"
 #include "as8506c.h"
