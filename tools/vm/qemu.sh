@@ -3,17 +3,27 @@
 # The emulated machine. It is booted once and saved, since under emulation a
 # boot takes longer than most jobs.
 
-BOOT_MODULES="netfs 9pnet 9pnet_virtio 9p overlay"
+BOOT_MODULES="virtio virtio_ring virtio_pci_legacy_dev virtio_pci_modern_dev virtio_pci
+	netfs fscache 9pnet 9pnet_virtio 9p overlay"
 MEMORY_MB=${GUEST_MB:-512}
 
-append="console=ttyS0 loglevel=4 panic=-1 reboot=t log_buf_len=2M $append"
+append="console=ttyS0 loglevel=4 panic=-1 log_buf_len=2M $append"
 # These only save time.
-append="mitigations=off cryptomgr.notests pty.legacy_count=0 i8042.nokbd i8042.noaux $append"
-append="tsc=reliable no_timer_check $append"
+append="mitigations=off cryptomgr.notests pty.legacy_count=0 $append"
+if [ "$flavour" = arm ]; then
+	[ "$bare" = yes ] || die "the ARM guest cannot run the host's programs; use -b"
+	"$ROOT/tools/vm/packages" arm-guest
+	machine="qemu-system-arm -machine virt,highmem=off" uart=pci-serial
+	busybox=$kernel/root/bin/busybox
+else
+	machine=qemu-system-x86_64 uart=isa-serial
+	busybox=/bin/busybox
+	append="reboot=t i8042.nokbd i8042.noaux tsc=reliable no_timer_check $append"
+	[ "$time" = real ] || append="tsc_early_khz=1000000 $append"
+fi
 if [ "$time" = virtual ]; then
 	# One instruction per nanosecond, and idle time is skipped.
 	clock="-icount shift=0,sleep=off"
-	append="tsc_early_khz=1000000 $append"
 else
 	clock="-accel tcg,thread=multi"
 fi
@@ -25,11 +35,13 @@ exec 3<>"$job/start"
 # qemu ARGUMENT...: these must define the character device "output".
 qemu() {
 	access=security_model=none,multidevs=remap
-	# shellcheck disable=SC2086 # an option and its value
-	timeout --foreground "$limit" qemu-system-x86_64 "$@" $clock \
+	# shellcheck disable=SC2086 # options and their values
+	timeout --foreground "$limit" $machine "$@" $clock \
 		-nodefaults -display none -no-reboot -m "$MEMORY_MB" -smp "$cpus,sockets=$cpus" \
 		-kernel "$kernel/vmlinuz" -initrd "$job/initramfs.cpio" -append "$append" \
-		-serial "file:$console" -serial chardev:output -serial "pipe:$job/start" \
+		-chardev "file,id=console,path=$console" -device "$uart,chardev=console" \
+		-device "$uart,chardev=output" \
+		-chardev "pipe,id=start,path=$job/start" -device "$uart,chardev=start" \
 		-virtfs "local,path=/,mount_tag=host,readonly=on,$access" \
 		-virtfs "local,path=$job,mount_tag=job,$access" \
 		-virtfs "local,path=$share,mount_tag=share,$access" 2>"$job/qemu.log"
@@ -38,7 +50,7 @@ qemu() {
 make_initramfs() (
 	mkdir -p "$job/initramfs/bin"
 	cd "$job/initramfs" || exit
-	cp /bin/busybox bin
+	cp "$busybox" bin
 	cp "$ROOT/tools/vm/init" init
 	for module in $BOOT_MODULES; do
 		[ ! -e "$kernel/modules/$module.ko" ] ||
@@ -71,8 +83,8 @@ booted_guest() (
 	make_initramfs
 	name=guest-$({
 		echo "$kernel $cpus $MEMORY_MB $append"
-		qemu-system-x86_64 --version
-		cat "$ROOT/tools/vm/init" "$ROOT/tools/vm/qemu.sh" /bin/busybox
+		"${machine%% *}" --version
+		cat "$ROOT/tools/vm/init" "$ROOT/tools/vm/qemu.sh" "$busybox"
 	} | digest)
 	lock "$name"
 	[ -e "$CACHE/$name" ] || step "booting the guest (once)" boot_and_save "$CACHE/$name"
