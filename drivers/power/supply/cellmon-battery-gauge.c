@@ -7,6 +7,7 @@
  * replaces it if the voltage can be trusted: after a rest on a steep part of the
  * curve, at full, and at empty. Two trusted points far apart give the capacity.
  */
+#include <linux/limits.h>
 #include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
