@@ -350,6 +350,7 @@ static void wakeup_source_needs_an_interrupt(struct kunit *test)
 
 	KUNIT_EXPECT_FALSE(test, rig_plug(rig, wakeup));
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "wakeup-source needs an interrupt"));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_pd_n"), 0);
 
 	rig = rig_create(test, BOARD, "chips=1");
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, wakeup));

@@ -284,7 +284,8 @@ static int as8506c_probe(struct spi_device *spi)
 	st->purpose = AS8506C_WATCH;
 	spin_lock_init(&st->pulse_lock);
 
-	ret = as8506c_parse(st) ?: as8506c_setup_spi(spi) ?: as8506c_get_lines(st);
+	/* The lines first, so that a probe that gets no further leaves TRIG low. */
+	ret = as8506c_get_lines(st) ?: as8506c_parse(st) ?: as8506c_setup_spi(spi);
 	if (ret)
 		return ret;
 

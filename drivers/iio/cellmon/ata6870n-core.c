@@ -2,7 +2,6 @@
 /* Atmel ATA6870N stackable battery monitor: probe, and the operations for the core. */
 
 #include <linux/clk.h>
-#include <linux/gpio/consumer.h>
 #include <linux/math64.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
@@ -139,6 +138,11 @@ static int ata6870n_get_resources(struct ata6870n *ata)
 	struct device *dev = &ata->spi->dev;
 	int ret;
 
+	/* First, so that a probe that gets no further leaves no switch closed. */
+	ret = ata6870n_get_powerdown(ata);
+	if (ret)
+		return ret;
+
 	ata->clk = devm_clk_get(dev, NULL);
 	if (IS_ERR(ata->clk))
 		return dev_err_probe(dev, PTR_ERR(ata->clk), "clocks: cannot get CLK\n");
@@ -146,10 +150,6 @@ static int ata6870n_get_resources(struct ata6870n *ata)
 	ret = ata6870n_set_timing(ata);
 	if (ret)
 		return ret;
-
-	ata->powerdown = devm_gpiod_get_optional(dev, "powerdown", GPIOD_OUT_LOW);
-	if (IS_ERR(ata->powerdown))
-		return dev_err_probe(dev, PTR_ERR(ata->powerdown), "cannot get powerdown-gpios\n");
 
 	if (ata->spi->irq > 0)
 		return ata6870n_request_irq(ata);

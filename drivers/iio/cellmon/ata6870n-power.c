@@ -16,6 +16,18 @@
 #define ATA6870N_POWER_CYCLE_SCANS	3
 #define ATA6870N_POWER_CYCLE_MS		60000
 
+int ata6870n_get_powerdown(struct ata6870n *ata)
+{
+	struct device *dev = ata->cm->dev;
+
+	ata->powerdown = devm_gpiod_get_optional(dev, "powerdown", GPIOD_OUT_HIGH);
+	if (IS_ERR(ata->powerdown))
+		return dev_err_probe(dev, PTR_ERR(ata->powerdown), "cannot get powerdown-gpios\n");
+
+	ata->power_off_done = ktime_add_ms(ktime_get(), ATA6870N_POWER_OFF_MS);
+	return 0;
+}
+
 static void ata6870n_supply_on(struct ata6870n *ata)
 {
 	if (!ata->powerdown || ata->powered)

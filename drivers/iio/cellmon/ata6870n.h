@@ -243,6 +243,7 @@ void ata6870n_calibrate(struct ata6870n *ata, unsigned long chips);
 void ata6870n_scan(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *scans);
 
 /* ata6870n-power.c */
+int ata6870n_get_powerdown(struct ata6870n *ata);
 int ata6870n_power_up(struct ata6870n *ata);
 void ata6870n_power_down(struct ata6870n *ata);
 void ata6870n_recover(struct ata6870n *ata, bool failed);
