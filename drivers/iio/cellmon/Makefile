@@ -5,7 +5,7 @@ cellmon-y := cellmon-balance.o cellmon-balance-sysfs.o cellmon-buffer.o cellmon-
 	cellmon-channels.o cellmon-core.o cellmon-debug.o cellmon-events.o \
 	cellmon-listener.o cellmon-policy.o cellmon-power.o cellmon-properties.o \
 	cellmon-scan.o cellmon-self-test.o cellmon-status.o cellmon-thermistor.o \
-	cellmon-watch.o
+	cellmon-panic.o cellmon-watch.o
 CFLAGS_cellmon-debug.o := -I$(src)
 
 obj-$(CONFIG_ATA6870N) += ata6870n.o
