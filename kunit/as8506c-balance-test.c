@@ -134,6 +134,8 @@ static const struct fault {
 	const char *status;
 } faults[] = {
 	{ "slave's thermistor 1", "", "chip2_ntc1_mc", 61000, 10, "blocked:temperature" },
+	/* The chip's threshold is a step short of 60 C, and it warns only once. */
+	{ "slave's thermistor 1, nearly", "", "chip2_ntc1_mc", 59500, 10, "blocked:temperature" },
 	{ "slave's thermistor 2", "thermistors=both thresholds-swapped=1", "chip2_ntc2_mc", 61000,
 	  10, "blocked:temperature" },
 	{ "slave's die", "", "chip2_die_mc", 140000, 10, "blocked:temperature" },

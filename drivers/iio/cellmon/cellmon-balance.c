@@ -120,6 +120,11 @@ static enum cellmon_block run_guards(struct cellmon_state *st)
 			policy->cells[i].uv = channel->value;
 		else if (channel->kind == CELLMON_DIE || channel->kind == CELLMON_NTC)
 			hottest = max(hottest, channel->value);
+
+		/* A comparator that has tripped could not end a round at the limit itself. */
+		if (channel->kind == CELLMON_NTC && !channel->index &&
+		    st->cache.chips[channel->chip].faults & CELLMON_FAULT_AUX_WARNING)
+			blocks |= BIT(CELLMON_BLOCK_TEMPERATURE);
 	}
 	return cellmon_policy_guard(policy, blocks, hottest);
 }

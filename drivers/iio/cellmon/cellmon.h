@@ -25,7 +25,10 @@ struct iio_dev;
 
 /* The chip lost its configuration, and the driver has restored it. */
 #define CELLMON_FAULT_RESET		BIT(0)
-/* The chip's own temperature comparators. All but the warning stop balancing. */
+/*
+ * The chip's own temperature comparators. A shutdown stops balancing, and so
+ * does the warning of the first auxiliary input if that has a thermistor.
+ */
 #define CELLMON_FAULT_DIE_WARNING	BIT(1)
 #define CELLMON_FAULT_DIE_SHUTDOWN	BIT(2)
 #define CELLMON_FAULT_AUX_WARNING	BIT(3)
