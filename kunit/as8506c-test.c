@@ -75,6 +75,34 @@ static void repeats_a_stretched_pulse(struct kunit *test)
 	expect_fresh_cells(rig, 6, 3740000);
 }
 
+/* Low, the chip falls asleep after 2 s. High, it never does. */
+static void notices_a_stuck_trigger(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=1 cells=3");
+
+	/* Cells that merely stand still are no fault. */
+	msleep(5500);
+	expect_cells(rig, 1, 3);
+
+	for (int level = 0; level <= 1; level++) {
+		msleep(100);
+		rig_sim_set(rig, level, "stuck_trig");
+		set_cells(rig, 3, 3600000, 0);
+		for (int ms = 0; ms < (level ? 5000 : 2000); ms += 500) {
+			msleep(500);
+			rig_try_read(rig, CELL(1, "raw"));
+		}
+		for (int scan = 0; scan < 4; scan++) {
+			msleep(PERIOD_MS);
+			KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(1, "raw")), -EIO);
+		}
+
+		rig_sim_set(rig, -1, "stuck_trig");
+		expect_fresh_cells(rig, 3, 3720000 + level * 10000);
+	}
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell1_closures"), 0);
+}
+
 static void retries_link_errors(struct kunit *test)
 {
 	struct rig *rig = rig_create(test, "as8506c", "chips=3 cells=3,3,3");
@@ -345,6 +373,7 @@ static struct kunit_case as8506c_cases[] = {
 	KUNIT_CASE_PARAM(reads_every_cell, chain_gen_params),
 	KUNIT_CASE(reads_after_any_pause),
 	KUNIT_CASE(repeats_a_stretched_pulse),
+	KUNIT_CASE(notices_a_stuck_trigger),
 	KUNIT_CASE(retries_link_errors),
 	KUNIT_CASE(keeps_the_chips_below_a_cut),
 	KUNIT_CASE(restores_a_chip_that_lost_power),

@@ -233,10 +233,23 @@ static void trig_falls(struct ams_chain *chain)
 void ams_trig_changed(struct cellmon_sim *sim, struct sim_pin *pin)
 {
 	struct ams_chain *chain = sim->model;
+	bool level = chain->stuck_trig < 0 ? pin->level : chain->stuck_trig;
 
-	if (pin->level)
+	if (level == chain->trig_level)
+		return;
+
+	if (level)
 		trig_rises(chain);
 	else
 		trig_falls(chain);
 	ams_reschedule(chain);
+}
+
+int ams_set_stuck_trig(struct cellmon_sim *sim, void *object, s64 value)
+{
+	struct ams_chain *chain = object;
+
+	chain->stuck_trig = value;
+	ams_trig_changed(sim, &chain->trig);
+	return 0;
 }

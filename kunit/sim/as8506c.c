@@ -67,6 +67,7 @@ static const struct sim_control chain_controls[] = {
 	{ "link_reply_errors", CHAIN_RW(link.reply_errors, 0, INT_MAX) },
 	{ "link_errors_after", CHAIN_RW(link.errors_after, 0, INT_MAX) },
 	{ "link_error_one_in", CHAIN_RW(link.error_one_in, 0, INT_MAX) },
+	{ "stuck_trig", CHAIN_RW(stuck_trig, -1, 1), .set = ams_set_stuck_trig },
 	{ "stretch_pulses", CHAIN_RW(stretch_pulses, 0, INT_MAX) },
 	{ "stretch_us", CHAIN_RW(stretch_us, 1001, 20000) },
 	{ "clock_percent", CHAIN_RW(clock_percent, 85, 115) },
@@ -222,6 +223,7 @@ static int create_board(struct cellmon_sim *sim)
 	chain->wake_spreads = KTIME_MAX;
 	chain->alert_ends = KTIME_MAX;
 	chain->clock_percent = 100;
+	chain->stuck_trig = -1;
 	chain->stretch_us = 2000;
 	chain->upper_pin_uv = 4250000;
 	chain->lower_pin_uv = 2500000;

@@ -159,6 +159,7 @@ struct ams_chain {
 
 	/* Controls */
 	int clock_percent;
+	int stuck_trig;
 	int stretch_pulses;
 	int stretch_us;
 	int upper_pin_uv;
@@ -187,6 +188,7 @@ s64 ams_oscillator_ns(const struct ams_chain *chain, s64 nominal_ns);
 unsigned int ams_linked_chips(const struct ams_chain *chain);
 void ams_alert(struct ams_chip *chip);
 void ams_wake_changed(struct cellmon_sim *sim, struct sim_pin *pin);
+int ams_set_stuck_trig(struct cellmon_sim *sim, void *object, s64 value);
 void ams_trig_changed(struct cellmon_sim *sim, struct sim_pin *pin);
 
 /* as8506c-state.c: the state machine of one chip */

@@ -4,6 +4,7 @@
 #include <linux/ktime.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
+#include <linux/string.h>
 
 #include "compat/unaligned.h"
 #include "as8506c.h"
@@ -14,6 +15,9 @@
  * lone chip gains from this: all else waits until the chips are surely idle.
  */
 #define AS8506C_CELLS_READY_US		17780
+
+/* How long the master's results may stand still before TRIG is tested. */
+#define AS8506C_STANDSTILL_MS		5000
 
 static s32 as8506c_code_to_uv(u16 code)
 {
@@ -315,14 +319,42 @@ void as8506c_measure(struct as8506c *st, bool sensors, struct cellmon_chip_scan 
 	as8506c_read_chain(st, failed, sensors, chips);
 }
 
+/*
+ * Nothing counts conversions, and with TRIG stuck high the chips neither convert
+ * nor fall asleep: they would offer their last results for ever.
+ */
+static bool as8506c_frozen(struct as8506c *st, const struct cellmon_chip_scan *master)
+{
+	ktime_t now = ktime_get_boottime();
+
+	if (master->err)
+		return false;
+
+	if (!memcmp(st->master_uv, master->cell_uv, sizeof(st->master_uv))) {
+		if (ktime_ms_delta(now, st->trigger_seen_at) < AS8506C_STANDSTILL_MS)
+			return false;
+		if (as8506c_test_trigger(st))
+			return true;
+	}
+
+	memcpy(st->master_uv, master->cell_uv, sizeof(st->master_uv));
+	st->trigger_seen_at = now;
+	return false;
+}
+
 void as8506c_scan(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *chips)
 {
 	struct as8506c *st = cm->priv;
+	bool frozen;
 
 	as8506c_end_round(st);
 	as8506c_measure(st, sensors, chips);
+	frozen = as8506c_frozen(st, chips);
 
 	for (unsigned int chip = 0; chip < cm->num_chips; chip++) {
+		/* The slaves get their trigger from the master. */
+		if (frozen)
+			chips[chip].err = as8506c_stale(st);
 		if (st->were_reset & BIT_ULL(chip))
 			chips[chip].faults |= CELLMON_FAULT_RESET;
 		if (!chips[chip].err) {

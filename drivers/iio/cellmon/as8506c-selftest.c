@@ -7,6 +7,8 @@
 #include "compat/unaligned.h"
 #include "as8506c.h"
 
+static const enum as8506c_purpose as8506c_steps[] = { AS8506C_TEST_TRIPPED, AS8506C_TEST_CLEAR };
+
 int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id)
 {
 	u8 bytes[3];
@@ -16,6 +18,50 @@ int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id)
 	      as8506c_read(st, chip, AS8506C_REG_ID, bytes, sizeof(bytes));
 	if (!ret)
 		*id = get_unaligned_le24(bytes) & AS8506C_ID;
+
+	return ret;
+}
+
+/* Returns 0 if the master compares its cells twice, with the limits moved in between. */
+static int as8506c_follows_trigger(struct as8506c *st)
+{
+	for (unsigned int step = 0; step < ARRAY_SIZE(as8506c_steps); step++) {
+		bool tripped;
+		int ret;
+
+		st->purpose = as8506c_steps[step];
+		ret = as8506c_keep_awake(st) ?: as8506c_configure_master(st) ?: as8506c_convert(st);
+		if (ret)
+			return ret;
+
+		as8506c_sleep_until(st->idle_at);
+		ret = as8506c_read_inputs(st, 0, AS8506C_REG_BELOW_LIMIT);
+		if (ret < 0)
+			return ret;
+
+		tripped = ret & as8506c_cell_mask(st, 0);
+		if (st->purpose == AS8506C_TEST_TRIPPED ? !tripped : tripped)
+			return -ENODATA;
+	}
+
+	return 0;
+}
+
+/* Between scans. The reference would be a quieter witness, but only by selecting cells. */
+int as8506c_test_trigger(struct as8506c *st)
+{
+	enum as8506c_purpose purpose = st->purpose;
+	bool alarm = READ_ONCE(st->alarm);
+	int ret;
+
+	/* A garbled frame can spoil one attempt. */
+	ret = as8506c_follows_trigger(st);
+	if (ret)
+		ret = as8506c_follows_trigger(st);
+
+	st->purpose = purpose;
+	as8506c_configure(st);
+	WRITE_ONCE(st->alarm, alarm);
 
 	return ret;
 }
@@ -55,7 +101,6 @@ int as8506c_self_test(struct cellmon *cm, char *failure, size_t size)
 {
 	struct cellmon_chip_scan *scans __free(kfree) =
 		kcalloc(cm->num_chips, sizeof(*scans), GFP_KERNEL);
-	static const enum as8506c_purpose steps[] = { AS8506C_TEST_TRIPPED, AS8506C_TEST_CLEAR };
 	struct as8506c *st = cm->priv;
 	const char *test = NULL;
 
@@ -64,9 +109,9 @@ int as8506c_self_test(struct cellmon *cm, char *failure, size_t size)
 		return -ENOMEM;
 	}
 
-	for (unsigned int step = 0; step < ARRAY_SIZE(steps) && !test; step++) {
+	for (unsigned int step = 0; step < ARRAY_SIZE(as8506c_steps) && !test; step++) {
 		as8506c_end_round(st);
-		st->purpose = steps[step];
+		st->purpose = as8506c_steps[step];
 		as8506c_measure(st, false, scans);
 
 		for (unsigned int chip = 0; chip < cm->num_chips && !test; chip++) {

@@ -177,6 +177,8 @@ struct as8506c_round {
  * @armed: the chips may have a reference that selects cells
  * @round: the running round, or the last one
  * @alarm: CVT_NOK has pulsed since the scan or the round began
+ * @master_uv: the master's cells in the last scan that read them
+ * @trigger_seen_at: when TRIG was last shown to reach the master
  * @triggered_at: the last rising edge of TRIG
  * @idle_at: when the chips are done with the last trigger
  * @awake_until: no chip falls asleep before this
@@ -203,6 +205,8 @@ struct as8506c {
 	bool armed;
 	struct as8506c_round round;
 	bool alarm;
+	s32 master_uv[AS8506C_MAX_CELLS];
+	ktime_t trigger_seen_at;
 	ktime_t triggered_at;
 	ktime_t idle_at;
 	ktime_t awake_until;
@@ -257,6 +261,7 @@ ktime_t as8506c_round_left(struct cellmon *cm);
 
 /* as8506c-selftest.c */
 int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id);
+int as8506c_test_trigger(struct as8506c *st);
 int as8506c_self_test(struct cellmon *cm, char *failure, size_t size);
 
 #endif
