@@ -160,6 +160,18 @@ static void refused_chain_is_left_open(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 }
 
+static void unheard_chain_is_left_open(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, BOARD, "chips=2 powerdown=0");
+
+	rig_sim_set(rig, 0x3f, "chip1_discharge");
+	rig_sim_set(rig, 0x3f, "chip2_discharge");
+	rig_sim_set(rig, 1, "chip2_checksum");
+	rig_sim_set(rig, 0, "stuck_miso");
+	KUNIT_EXPECT_FALSE(test, rig_plug(rig, NULL));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
+}
+
 static const char * const readings[] = {
 	"chips=2 cells=3 powerdown=0",
 	"chips=2 cells=3 powerdown=0 enable-has-checksum=1",
@@ -363,6 +375,7 @@ static struct kunit_case ata6870n_cases[] = {
 	KUNIT_CASE(unused_inputs_are_in_the_middle),
 	KUNIT_CASE_PARAM(probe_names_the_cause, refusals_gen_params),
 	KUNIT_CASE(refused_chain_is_left_open),
+	KUNIT_CASE(unheard_chain_is_left_open),
 	KUNIT_CASE_PARAM(takes_over_from_a_dead_host, readings_gen_params),
 	KUNIT_CASE_PARAM(reset_chip_is_restored, readings_gen_params),
 	KUNIT_CASE(offsets_follow_drift),

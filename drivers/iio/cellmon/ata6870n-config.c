@@ -342,10 +342,14 @@ int ata6870n_find_chain(struct ata6870n *ata)
 		if (ret)
 			break;
 	}
-	if (ret && !chip)
-		return ret;
 
 	/* Even in a chain that is refused, an earlier host may have left switches closed. */
+	if (ret && !chip) {
+		ata6870n_write_framed(ata, ata->all, ATA6870N_DISCHARGE, 0, true);
+		ata6870n_write_framed(ata, ata->all, ATA6870N_DISCHARGE, 0, false);
+		return ret;
+	}
+
 	ata->checksum = true;
 	if (!ata6870n_checksum_works(ata)) {
 		dev_warn(ata->cm->dev,
