@@ -17,13 +17,13 @@
 /* Enough to read all of one slave over the slowest link. */
 #define AS8506C_CHIP_MS			300
 
-/* Not fsleep(): its slack, 14 times a chip, would double the length of a scan. */
+/* @time is on the boot time clock, because the chips go on counting through a suspend. */
 void as8506c_sleep_until(ktime_t time)
 {
-	s64 us = ktime_us_delta(time, ktime_get_boottime());
+	ktime_t left = ktime_sub(time, ktime_get_boottime());
 
-	if (us > 0)
-		usleep_range(us, us + 1);
+	if (left > 0)
+		cellmon_sleep_until(ktime_add(ktime_get(), left));
 }
 
 /* The chips may be anywhere in a diagnosis, and a bled cell's filter has to settle. */

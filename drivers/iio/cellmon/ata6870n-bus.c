@@ -3,8 +3,6 @@
 
 #include <linux/bitrev.h>
 #include <linux/crc8.h>
-#include <linux/hrtimer.h>
-#include <linux/sched.h>
 #include <linux/spi/spi.h>
 #include <linux/string.h>
 
@@ -22,14 +20,6 @@ DECLARE_CRC8_TABLE(ata6870n_crc_table);
 void ata6870n_bus_init(void)
 {
 	crc8_populate_msb(ata6870n_crc_table, ATA6870N_POLYNOMIAL);
-}
-
-void ata6870n_sleep_until(ktime_t time)
-{
-	while (ktime_before(ktime_get(), time)) {
-		set_current_state(TASK_UNINTERRUPTIBLE);
-		schedule_hrtimeout(&time, HRTIMER_MODE_ABS);
-	}
 }
 
 static size_t ata6870n_data_bytes(u8 reg)
@@ -88,7 +78,7 @@ static int ata6870n_transfer(struct ata6870n *ata, unsigned long chips, size_t l
 		return -EIO;
 
 	put_unaligned_be16(chips, ata->tx);
-	ata6870n_sleep_until(ata->bus_free);
+	cellmon_sleep_until(ata->bus_free);
 	ret = spi_sync_transfer(ata->spi, &transfer, 1);
 	ata->bus_free = ktime_add_ns(ktime_get(), ata->gap_ns);
 	if (ret) {

@@ -143,7 +143,7 @@ static unsigned long ata6870n_wait(struct ata6870n *ata, unsigned long chips, kt
 		silent = !ata6870n_wait_for_irq(ata, deadline);
 
 	/* An early interrupt is the timer, or noise. */
-	ata6870n_sleep_until(end);
+	cellmon_sleep_until(end);
 
 	for (;;) {
 		bool last = ktime_after(ktime_get(), deadline);
@@ -151,7 +151,7 @@ static unsigned long ata6870n_wait(struct ata6870n *ata, unsigned long chips, kt
 		ready = ata6870n_poll_ready(ata, chips);
 		if (ready == chips || last)
 			break;
-		ata6870n_sleep_until(ktime_add_us(ktime_get(), ATA6870N_POLL_US));
+		cellmon_sleep_until(ktime_add_us(ktime_get(), ATA6870N_POLL_US));
 	}
 
 	if (ready) {

@@ -33,7 +33,7 @@ static void ata6870n_supply_on(struct ata6870n *ata)
 	if (!ata->powerdown || ata->powered)
 		return;
 
-	ata6870n_sleep_until(ata->power_off_done);
+	cellmon_sleep_until(ata->power_off_done);
 	gpiod_set_value_cansleep(ata->powerdown, 0);
 	ata->bus_free = ktime_add_us(ktime_get(), ata->cm->num_chips * ATA6870N_POWER_ON_US +
 						  ATA6870N_RESET_US);
@@ -45,7 +45,7 @@ static void ata6870n_supply_off(struct ata6870n *ata)
 	if (!ata->powerdown || !ata->powered)
 		return;
 
-	ata6870n_sleep_until(ata->bus_free);
+	cellmon_sleep_until(ata->bus_free);
 	gpiod_set_value_cansleep(ata->powerdown, 1);
 	ata->power_off_done = ktime_add_ms(ktime_get(), ATA6870N_POWER_OFF_MS);
 	ata->powered = false;
@@ -78,7 +78,7 @@ void ata6870n_power_down(struct ata6870n *ata)
 		ata6870n_supply_off(ata);
 
 	if (ata->clocked) {
-		ata6870n_sleep_until(ata->bus_free);
+		cellmon_sleep_until(ata->bus_free);
 		clk_disable_unprepare(ata->clk);
 		ata->clocked = false;
 	}

@@ -163,7 +163,7 @@ static unsigned long ata6870n_measure_cells(struct ata6870n *ata, unsigned long 
 
 	/* On every chip, because neighbours share a sense wire. */
 	ata6870n_drive_switches(ata, 0, false);
-	ata6870n_sleep_until(ata->settled);
+	cellmon_sleep_until(ata->settled);
 	chips = ata6870n_convert(ata, chips, ATA6870N_MEASURE_CELLS);
 
 	/* Reading the results takes longer than all the rest, so bleed meanwhile. */

@@ -210,7 +210,6 @@ struct ata6870n {
 
 /* ata6870n-bus.c: frames */
 void ata6870n_bus_init(void);
-void ata6870n_sleep_until(ktime_t time);
 unsigned long ata6870n_last_irq_word(struct ata6870n *ata);
 int ata6870n_poll_irq_word(struct ata6870n *ata);
 int ata6870n_write_framed(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value,

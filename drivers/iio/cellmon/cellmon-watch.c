@@ -8,6 +8,7 @@
 #include <linux/iio/iio.h>
 #include <linux/iio/trigger.h>
 #include <linux/math64.h>
+#include <linux/sched.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
 #include <linux/units.h>
@@ -140,6 +141,22 @@ void cellmon_scan_soon(struct cellmon *cm)
 	queue_work(watch->queue, &watch->work);
 }
 EXPORT_SYMBOL_GPL(cellmon_scan_soon);
+
+/**
+ * cellmon_sleep_until() - sleep until a moment on the monotonic clock
+ * @time: the moment, which may be past
+ *
+ * Never returns early. Unlike fsleep() it asks for no slack, which a scan would
+ * pay for many times over.
+ */
+void cellmon_sleep_until(ktime_t time)
+{
+	while (ktime_before(ktime_get(), time)) {
+		set_current_state(TASK_UNINTERRUPTIBLE);
+		schedule_hrtimeout(&time, HRTIMER_MODE_ABS);
+	}
+}
+EXPORT_SYMBOL_GPL(cellmon_sleep_until);
 
 static void set_frequency(struct cellmon_watch *watch, u32 uhz)
 {

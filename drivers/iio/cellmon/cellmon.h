@@ -207,6 +207,7 @@ int devm_cellmon_set_on_panic(struct cellmon *cm, struct gpio_desc *gpio, int va
 int cellmon_claim(struct cellmon *cm);
 void cellmon_release(struct cellmon *cm);
 void cellmon_scan_soon(struct cellmon *cm);
+void cellmon_sleep_until(ktime_t time);
 
 void cellmon_count(struct cellmon *cm, enum cellmon_counter counter);
 void cellmon_trace_frame(struct cellmon *cm, const u8 *tx, const u8 *rx, size_t len);

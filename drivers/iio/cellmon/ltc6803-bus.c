@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* LTC6803: frames on the daisy chain, and their packet error codes. */
 #include <linux/crc8.h>
-#include <linux/delay.h>
 #include <linux/math64.h>
 #include <linux/once.h>
 #include <linux/string.h>
@@ -145,17 +144,6 @@ ktime_t ltc6803_config_read_time(struct ltc6803 *ltc)
 	u64 bytes = COMMAND_BYTES + ltc->cm->num_chips * (LTC6803_CFG_BYTES + 1);
 
 	return div_u64(bytes * BITS_PER_BYTE * NSEC_PER_SEC, ltc->spi->max_speed_hz);
-}
-
-void ltc6803_sleep_until(ktime_t time)
-{
-	ktime_t left = time - ktime_get();
-	unsigned long us;
-
-	if (left <= 0)
-		return;
-	us = ktime_to_us(left) + 1;
-	usleep_range(us, us + 50);
 }
 
 static void warn_of_extra_chip(struct ltc6803 *ltc)

@@ -95,7 +95,7 @@ void ltc6803_prepare(struct ltc6803 *ltc)
 		ltc6803_read_config(ltc);
 		ltc6803_write_config(ltc);
 	}
-	ltc6803_sleep_until(ltc->settled_at);
+	cellmon_sleep_until(ltc->settled_at);
 }
 
 static u32 attempt(struct ltc6803 *ltc, u8 command, u32 chips, bool clear)
@@ -109,7 +109,7 @@ static u32 attempt(struct ltc6803 *ltc, u8 command, u32 chips, bool clear)
 
 	if (clear) {
 		ltc6803_command(ltc, LTC6803_CLEAR);
-		ltc6803_sleep_until(ktime_add_us(ktime_get(), CLEAR_US));
+		cellmon_sleep_until(ktime_add_us(ktime_get(), CLEAR_US));
 		note_blanks(ltc, conversion->read, chips);
 	}
 	ltc6803_command(ltc, command);
@@ -119,16 +119,16 @@ static u32 attempt(struct ltc6803 *ltc, u8 command, u32 chips, bool clear)
 		note_blanks(ltc, conversion->read, chips);
 
 	/* A reset spoils the results, so look for one as late as is free. */
-	ltc6803_sleep_until(typical - ltc6803_config_read_time(ltc));
+	cellmon_sleep_until(typical - ltc6803_config_read_time(ltc));
 	chips &= ltc6803_read_config(ltc);
 
-	ltc6803_sleep_until(typical);
+	cellmon_sleep_until(typical);
 	fresh = fetch(ltc, conversion->read, chips, &unfinished);
 	if (fresh == ltc->all && !unfinished)
 		return fresh;
 
 	/* A slow chip, or one past full scale. No new command may meet a running conversion. */
-	ltc6803_sleep_until(longest);
+	cellmon_sleep_until(longest);
 	if (unfinished) {
 		u32 again = unfinished;
 

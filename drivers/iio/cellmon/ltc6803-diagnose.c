@@ -145,7 +145,7 @@ static int test_multiplexer_and_reference(struct ltc6803 *ltc, char *failure, si
 	for (unsigned int n = 0; n < 2; n++) {
 		ltc6803_prepare(ltc);
 		ltc6803_command(ltc, LTC6803_DAGN);
-		ltc6803_sleep_until(ktime_add_us(ktime_get(), DAGN_LONGEST_US));
+		cellmon_sleep_until(ktime_add_us(ktime_get(), DAGN_LONGEST_US));
 	}
 	good = ltc6803_read(ltc, LTC6803_RDDGNR, ltc6803_read_config(ltc));
 

@@ -123,7 +123,6 @@ void ltc6803_write(struct ltc6803 *ltc, void (*fill)(struct ltc6803 *, unsigned 
 unsigned int ltc6803_reply_size(struct ltc6803 *ltc, u8 command, unsigned int chip);
 u32 ltc6803_read(struct ltc6803 *ltc, u8 command, u32 chips);
 ktime_t ltc6803_config_read_time(struct ltc6803 *ltc);
-void ltc6803_sleep_until(ktime_t time);
 
 /* ltc6803-config.c */
 u16 ltc6803_closed_switches(const struct ltc6803_chip *chip);
