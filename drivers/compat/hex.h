@@ -2,7 +2,9 @@
 #ifndef CELLMON_COMPAT_HEX_H
 #define CELLMON_COMPAT_HEX_H
 
-#if __has_include(<linux/hex.h>)
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 4, 0)
 #include <linux/hex.h>
 #else
 #include <linux/kernel.h>

@@ -2,7 +2,9 @@
 #ifndef CELLMON_COMPAT_INT_LOG_H
 #define CELLMON_COMPAT_INT_LOG_H
 
-#if __has_include(<linux/int_log.h>)
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 6, 0)
 #include <linux/int_log.h>
 #else
 #include <linux/log2.h>

@@ -43,6 +43,8 @@ void sim_lock(struct cellmon_sim *sim)
 	ktime_t now;
 
 	spin_lock_irqsave(&sim->lock, flags);
+	/* sparse cannot follow the guard() that releases it; lockdep does. */
+	__release(&sim->lock);
 	sim->irq_flags = flags;
 	now = ktime_get();
 	if (sim->running && sim->bus_ops->catch_up)
@@ -54,6 +56,7 @@ void sim_lock(struct cellmon_sim *sim)
 void sim_unlock(struct cellmon_sim *sim)
 {
 	atomic64_add(ktime_get() - sim->now, &model_ns);
+	__acquire(&sim->lock);
 	spin_unlock_irqrestore(&sim->lock, sim->irq_flags);
 }
 

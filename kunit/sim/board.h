@@ -98,8 +98,8 @@ struct cellmon_sim {
 };
 
 /* Take the lock, move sim->now to the present and let the model catch up. */
-void sim_lock(struct cellmon_sim *sim) __acquires(&sim->lock);
-void sim_unlock(struct cellmon_sim *sim) __releases(&sim->lock);
+void sim_lock(struct cellmon_sim *sim);
+void sim_unlock(struct cellmon_sim *sim);
 DEFINE_GUARD(sim, struct cellmon_sim *, sim_lock(_T), sim_unlock(_T))
 
 /*
