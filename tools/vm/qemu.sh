@@ -3,7 +3,7 @@
 # The emulated machine. It is booted once and saved, since under emulation a
 # boot takes longer than most jobs.
 
-BOOT_MODULES="virtio virtio_ring virtio_pci_legacy_dev virtio_pci_modern_dev virtio_pci
+BOOT_MODULES="virtio_ring virtio virtio_pci_legacy_dev virtio_pci_modern_dev virtio_pci
 	netfs fscache 9pnet 9pnet_virtio 9p overlay"
 MEMORY_MB=${GUEST_MB:-512}
 
