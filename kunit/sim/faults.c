@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What can happen to a frame on its way, on any bus, and the seed behind it. */
+#include <linux/jhash.h>
 #include <linux/prandom.h>
 
 #include "framework.h"
@@ -23,6 +24,7 @@ struct sim_faults {
 
 	int corrupt_one_in;
 	int corrupt_bits;
+	int garble_one_in;
 	int drop_one_in;
 	int error_one_in;
 	int stuck[SIM_TO_HOST + 1];
@@ -34,6 +36,7 @@ struct sim_faults {
 	struct flip flips[MAX_CORRUPT_BITS + 1];
 	unsigned int flip_count;
 	unsigned int length;
+	u32 garble_key;
 	bool damaged;
 
 	s64 frames;
@@ -103,6 +106,8 @@ enum sim_frame_fate sim_frame_begin(struct cellmon_sim *sim, unsigned int length
 		add_flip(faults, faults->flip_to_host ? SIM_TO_HOST : SIM_TO_CHIP,
 			 faults->flip_bit);
 
+	faults->garble_key = happens(sim, faults->garble_one_in) ? 1 + sim_random(sim, U32_MAX) : 0;
+
 	if (happens(sim, faults->error_one_in))
 		fate = SIM_FRAME_FAILED;
 	else if (happens(sim, faults->drop_one_in))
@@ -125,6 +130,9 @@ u8 sim_frame_byte(struct cellmon_sim *sim, enum sim_direction direction, unsigne
 		if (flip->direction == direction && flip->bit / BITS_PER_BYTE == index)
 			arrived ^= 0x80 >> flip->bit % BITS_PER_BYTE;
 	}
+	/* Not from the generator: a bus may ask about one byte more than once. */
+	if (faults->garble_key && direction == SIM_TO_HOST)
+		arrived = jhash_1word(index, faults->garble_key);
 	if (faults->stuck[direction] != LINE_FREE)
 		arrived = faults->stuck[direction] ? 0xff : 0x00;
 	if (arrived != byte)
@@ -182,6 +190,7 @@ static const struct sim_control fault_controls[] = {
 	{ "seed", FAULT(seed, 0, S64_MAX), .set = set_seed },
 	{ "corrupt_one_in", FAULT(corrupt_one_in, 0, INT_MAX) },
 	{ "corrupt_bits", FAULT(corrupt_bits, 1, MAX_CORRUPT_BITS) },
+	{ "garble_one_in", FAULT(garble_one_in, 0, INT_MAX) },
 	{ "drop_one_in", FAULT(drop_one_in, 0, INT_MAX) },
 	{ "error_one_in", FAULT(error_one_in, 0, INT_MAX) },
 	{ "stuck_mosi", FAULT(stuck[SIM_TO_CHIP], LINE_FREE, 1) },
