@@ -141,17 +141,39 @@ static u32 attempt(struct ltc6803 *ltc, u8 command, u32 chips, bool clear)
 	return fresh;
 }
 
+/* Returns those of @chips whose cell registers read the same a second time. */
+static u32 read_alike(struct ltc6803 *ltc, u32 chips)
+{
+	u32 good = ltc6803_read(ltc, LTC6803_RDCV, chips);
+	u16 first[LTC6803_CELLS];
+
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
+		if (!(good & BIT(i)))
+			continue;
+		memcpy(first, ltc->chips[i].codes, sizeof(first));
+		unpack(ltc, LTC6803_RDCV, i);
+		if (memcmp(first, ltc->chips[i].codes, sizeof(first)))
+			good &= ~BIT(i);
+	}
+	return good;
+}
+
 /* Run a start command. Returns those of @chips whose codes now hold its results. */
 u32 ltc6803_convert(struct ltc6803 *ltc, u8 command, u32 chips)
 {
 	u32 good = 0;
 
 	for (unsigned int n = 0; n < ATTEMPTS; n++) {
-		u32 was_silent = ltc->silent;
+		u32 was_silent = ltc->silent, fresh;
 
 		if (n)
 			cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
-		good |= attempt(ltc, command, chips & ~good, n || command != LTC6803_STCVAD);
+		fresh = attempt(ltc, command, chips & ~good, n || command != LTC6803_STCVAD);
+
+		/* The core cannot confirm these, and a garbled one would pass for an open wire. */
+		if (fresh && command == LTC6803_STOWAD)
+			fresh = read_alike(ltc, fresh);
+		good |= fresh;
 		if (!(chips & ~good & ~(was_silent & ltc->silent)))
 			break;
 	}
