@@ -97,14 +97,6 @@ u32 ltc6803_read_config(struct ltc6803 *ltc)
 	return ltc6803_configured(ltc);
 }
 
-static bool any_may_wake(struct ltc6803 *ltc)
-{
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
-		if (in_standby(&ltc->chips[i]))
-			return true;
-	return ltc->silent;
-}
-
 /*
  * Returns the chips that are configured as wanted. Read the configuration
  * first, or the write covers up a reset.
@@ -120,8 +112,8 @@ u32 ltc6803_write_config(struct ltc6803 *ltc)
 			cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
 
 		ltc6803_write(ltc, wanted_config);
-		if (any_may_wake(ltc))
-			ltc->settled_at = ktime_add_ms(ktime_get(), SETTLE_MS);
+		/* Any write may wake a chip: it can have reset since it was last read. */
+		ltc->settled_at = ktime_add_ms(ktime_get(), SETTLE_MS);
 
 		good = ltc6803_read_config(ltc);
 		if ((good | (was_silent & ltc->silent)) == ltc->all)
