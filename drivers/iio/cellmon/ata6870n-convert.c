@@ -236,7 +236,8 @@ static int ata6870n_collect_chip(struct ata6870n *ata, unsigned int chip, u8 ope
 		return -ESTALE;
 	}
 
-	ret = ata6870n_read_codes(ata, chip, false);
+	/* A garbled offset would spoil the scan that confirms a jump as well. */
+	ret = ata6870n_read_codes(ata, chip, operation == ATA6870N_MEASURE_OFFSETS);
 	if (ret)
 		return ret;
 
