@@ -10,6 +10,11 @@
 
 #include "sbs-gauge.h"
 
+/* A jump is more than this part of a word, or this many steps of a current. */
+#define SBS_JUMP_DIVISOR	64
+#define SBS_JUMP_CURRENT	50
+#define SBS_JUMP_READS		3
+
 /* Any one of these shows a pack, so that no single unsupported command hides it. */
 static const u8 sbs_vital_signs[] = { SBS_VOLTAGE, SBS_TEMPERATURE, SBS_RELATIVE_CHARGE };
 
@@ -162,9 +167,49 @@ static bool sbs_identity_holds(struct sbs_gauge *gauge, const struct sbs_identit
 	return true;
 }
 
+/* Whether a word has moved by too little for a damaged one to do harm. */
+static bool sbs_is_near(u8 command, u16 word, int before)
+{
+	if (before < 0)
+		return false;
+
+	switch (command) {
+	case SBS_MODE:
+	case SBS_STATUS:
+		return word == before;
+	case SBS_CURRENT:
+	case SBS_AVERAGE_CURRENT:
+		return abs((s16)word - (s16)before) <= SBS_JUMP_CURRENT;
+	default:
+		return abs(word - before) <= max(before / SBS_JUMP_DIVISOR, 1);
+	}
+}
+
+/*
+ * A PEC passes one in 256 garbled words, and a false 0% shuts a system down, so
+ * a word that has jumped is read again. One that keeps moving gets its last
+ * reading through. What ManufacturerAccess does when read twice is unknown.
+ */
+static int sbs_read_plausible(struct sbs_gauge *gauge, u8 command)
+{
+	int word, suspect = -ENODATA;
+
+	for (unsigned int reads = 1; ; reads++, suspect = word) {
+		word = sbs_bus_read_word(&gauge->bus, command);
+		if (word < 0 || reads == SBS_JUMP_READS || command == SBS_MANUFACTURER_ACCESS ||
+		    sbs_is_near(command, word, gauge->words[command]) ||
+		    sbs_is_near(command, word, suspect))
+			return word;
+
+		/* Reading has cleared its events. */
+		if (command == SBS_STATUS && gauge->variant->observe)
+			gauge->variant->observe(gauge, command, word);
+	}
+}
+
 static int sbs_fetch(struct sbs_gauge *gauge, u8 command)
 {
-	int word = sbs_bus_read_word(&gauge->bus, command);
+	int word = sbs_read_plausible(gauge, command);
 
 	gauge->cached |= BIT_ULL(command);
 	gauge->words[command] = word < 0 ? -ENODATA : word;
