@@ -8,5 +8,8 @@ obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-harness.o
 cellmon-harness-y := harness.o overlay.dtbo.o
 
+obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-campaign.o
+cellmon-campaign-y := campaign.o campaign-monitor.o
+
 # Set by tools/vm/modules; never installed.
 obj-$(CELLMON_GUEST) += guest-disk.o

@@ -1,58 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A smart battery on a bad bus, and one that talks nonsense. */
+/* The fault campaign on a smart battery, and a pack that talks nonsense. */
 #include <linux/ctype.h>
 #include <linux/module.h>
-#include <linux/prandom.h>
 
+#include "campaign.h"
 #include "sbs-gauge-rig.h"
 
-/* A case flips one bit in STRIDE. The soak has a case for each offset, and so flips all. */
-#ifdef SOAK
-#define SUITE	"sbs-gauge-noise-soak"
-#define STRIDE	8
-#define SLICES	8
-#define ROUNDS	60
-#else
-#define SUITE	"sbs-gauge-noise"
-#define STRIDE	149
-#define SLICES	1
-#define ROUNDS	12
-#endif
+#define STATES		3
+#define RANDOM_PACKS	(CAMPAIGN_SOAK ? 150 : 3)
 
-#define MAX_FRAMES	64
+/* The uevent of each state of the pack on a good bus. Other suites check its decoding. */
+static const char *truths[STATES];
+static unsigned int state;
 
-static const struct link {
-	const char *board;
-	const char *options;
-} links[] = {
-	{ "sbs", "detect=1 adapter=i2c ipscale=1" },
-	{ "sbs", "detect=1 adapter=smbus capacity_mode=1" },
-	{ "sb202", "detect=1 adapter=i2c-no-block" },
-	{ "sb202", "detect=1 adapter=smbus-no-block" },
-};
-
-/* The parameter is a number from 1, which picks a link and a slice. */
-static const void *run_gen_params(const void *previous, char *description)
+static void next_state(struct rig *rig)
 {
-	uintptr_t run = (uintptr_t)previous;
-	const struct link *link = &links[run % ARRAY_SIZE(links)];
-
-	snprintf(description, KUNIT_PARAM_DESC_SIZE, "%s %s, slice %lu", link->board, link->options,
-		 run / ARRAY_SIZE(links));
-
-	return run < ARRAY_SIZE(links) * SLICES ? (const void *)(run + 1) : NULL;
+	state = (state + 1) % STATES;
+	rig_sim_set(rig, 3800000 + state * 7000, "cell1_uv");
+	rig_sim_set(rig, -1200 - (int)state * 9, "current_ma");
+	rig_sim_set(rig, 3000 - state * 3, "remaining_mah");
+	rig_sim_set(rig, 2982 + state, "temperature_dk");
 }
 
-static struct rig *start_run(struct kunit *test, unsigned int *slice)
+static void let_time_pass(struct campaign *c)
 {
-	uintptr_t run = (uintptr_t)test->param_value - 1;
-	const struct link *link = &links[run % ARRAY_SIZE(links)];
-	struct rig *rig = pack_start_quiet(test, link->board, link->options);
-
-	*slice = run / ARRAY_SIZE(links);
-	rig_sim_set(rig, run + 1, "seed");
-
-	return rig;
+	next_state(c->rig);
+	outlast_cache();
 }
 
 /* The next read identifies the pack anew, and takes a snapshot. */
@@ -63,85 +36,62 @@ static void reinsert(struct rig *rig)
 	usleep_range(1000, 2000);
 }
 
-static void no_flipped_bit_changes_the_uevent(struct kunit *test)
+static void insert_again(struct campaign *c)
 {
-	unsigned int slice, frames, position = 0, lengths[MAX_FRAMES];
-	struct rig *rig = start_run(test, &slice);
-	const char *truth;
+	next_state(c->rig);
+	reinsert(c->rig);
+}
 
-	reinsert(rig);
-	rig_sim_set(rig, 0, "frames");
-	truth = pack_uevent(rig);
-	frames = rig_sim_get(rig, "frames");
-	KUNIT_ASSERT_LE(test, frames, MAX_FRAMES);
-	for (unsigned int frame = 0; frame < frames; frame++) {
-		rig_sim_set(rig, frame + 1, "frame_select");
-		lengths[frame] = rig_sim_get(rig, "frame_length");
+static void start(struct campaign *c)
+{
+	pack_plug(c->rig);
+	rig_write(c->rig, "0", "poll_interval_ms");
+	for (int i = 0; i < STATES; i++) {
+		let_time_pass(c);
+		truths[state] = pack_uevent(c->rig);
 	}
+}
 
-	for (unsigned int frame = 0; frame < frames; frame++) {
-		/* Every bit, and then every bit in the other direction. */
-		for (unsigned int i = 0, bits = 8 * lengths[frame]; i < 2 * bits; i++) {
-			if (position++ % STRIDE != slice)
-				continue;
-			reinsert(rig);
-			rig_sim_set(rig, i / bits, "flip_to_host");
-			rig_sim_set(rig, i % bits, "flip_bit");
-			rig_sim_set(rig, frame + 1, "flip_frame");
-			KUNIT_ASSERT_STREQ_MSG(test, rig_read(rig, "uevent"), truth,
-					       "frame %u, bit %u of %u", frame + 1, i, bits);
-		}
-	}
-	KUNIT_EXPECT_GT(test, rig_sim_get(rig, "faults_injected"), 0);
+static bool has_line(const char *text, const char *line)
+{
+	const char *found = strstr(text, line);
+
+	return found && found + strlen(line) == strchrnul(found, '\n');
 }
 
 /* Lines may be missing, and the pack may seem gone, but no line may be false. */
-static void expect_nothing_false(struct rig *rig, const char *truth, const char *fault)
+static void read_uevent(struct campaign *c)
 {
-	char *rest = (char *)rig_read(rig, "uevent"), *line;
-	const char *found;
+	char *rest = (char *)rig_read(c->rig, "uevent"), *line;
 
-	while ((line = strsep(&rest, "\n"))) {
-		if (!strcmp(line, "POWER_SUPPLY_PRESENT=0"))
-			continue;
-		found = strstr(truth, line);
-		KUNIT_EXPECT_TRUE_MSG(rig->test,
-				      found && found + strlen(line) == strchrnul(found, '\n'),
-				      "%s with %s", line, fault);
+	c->tally.scans++;
+	if (!strcmp(rest, truths[state])) {
+		c->tally.values += count_lines(rest);
+		return;
 	}
+
+	c->refused = true;
+	while ((line = strsep(&rest, "\n")))
+		if (strcmp(line, "POWER_SUPPLY_PRESENT=0"))
+			campaign_judge(c, has_line(truths[state], line), "%s", line);
 }
 
-static void faults_give_no_false_value_and_then_heal(struct kunit *test)
-{
-	static const struct {
-		const char *control;
-		int on, off, rounds;
-	} faults[] = {
-		{ "corrupt_one_in", 4, 0, ROUNDS },
-		{ "drop_one_in", 4, 0, ROUNDS / 4 },
-		{ "error_one_in", 4, 0, ROUNDS / 4 },
-		{ "stuck_miso", 0, -1, 1 },
-		{ "stuck_miso", 1, -1, 1 },
-		{ "stuck_mosi", 0, -1, 1 },
-		{ "stuck_mosi", 1, -1, 1 },
-	};
-	unsigned int slice;
-	struct rig *rig = start_run(test, &slice);
-	const char *truth = pack_uevent(rig);
+#define PACK(pack, link, ready) \
+	.name = pack " " link, .board = pack, .options = link, .start = start, .prepare = ready, \
+	.act = read_uevent
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(faults); i++) {
-		rig_sim_set(rig, faults[i].on, "%s", faults[i].control);
-		for (int round = 0; round < faults[i].rounds; round++) {
-			if (round % 3 == 2)
-				reinsert(rig);
-			else
-				outlast_cache();
-			expect_nothing_false(rig, truth, faults[i].control);
-		}
-		pack_set(rig, faults[i].control, faults[i].off);
-		KUNIT_EXPECT_STREQ_MSG(test, rig_read(rig, "uevent"), truth, faults[i].control);
-	}
-}
+static const struct scenario scenarios[] = {
+	{ PACK("sbs", "adapter=i2c", let_time_pass), QUICK(10, true), LONG(1500, 3000) },
+	{ PACK("sb202", "adapter=i2c", let_time_pass), QUICK(10, false), LONG(500, 500) },
+	{ PACK("sbs", "detect=1 adapter=smbus capacity_mode=1 ipscale=1", insert_again),
+	  QUICK(15, false), LONG(200, 200) },
+	{ PACK("sb202", "detect=1 adapter=i2c-no-block", insert_again),
+	  QUICK(15, true), LONG(200, 200), .soak_stride = 7 },
+	{ PACK("sb202", "detect=1 adapter=smbus-no-block", insert_again),
+	  QUICK(15, false), LONG(200, 200), .soak_stride = 7 },
+};
+
+CAMPAIGN_SCENARIOS(scenarios);
 
 static void a_stuck_line_is_no_pack_even_without_pec(struct kunit *test)
 {
@@ -153,6 +103,23 @@ static void a_stuck_line_is_no_pack_even_without_pec(struct kunit *test)
 		pack_set(rig, "stuck_miso", -1);
 		EXPECT_INT(rig, "present", 1);
 	}
+}
+
+/* With no PEC, one flipped bit stands for a garbled word that passes it. */
+static void a_word_that_jumps_is_read_again(struct kunit *test)
+{
+	struct rig *rig = pack_start_quiet(test, "sbs", "pec=0");
+
+	/* Voltage comes first in a snapshot, and its high byte is the fifth on the wire. */
+	outlast_cache();
+	rig_sim_set(rig, 1, "flip_to_host");
+	rig_sim_set(rig, 4 * BITS_PER_BYTE + 7, "flip_bit");
+	rig_sim_set(rig, 1, "flip_frame");
+	EXPECT_INT(rig, "voltage_now", 11430000);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "faults_injected"), 1);
+
+	pack_set(rig, "cell1_uv", 3000000);
+	EXPECT_INT(rig, "voltage_now", 10630000);
 }
 
 static void fix_at_random(struct rig *rig, struct rnd_state *random, u8 command)
@@ -173,42 +140,73 @@ static void fix_at_random(struct rig *rig, struct rnd_state *random, u8 command)
 	pack_fix(rig, line);
 }
 
-static void random_replies_leave_the_uevent_well_formed(struct kunit *test)
+static void expect_text(struct rig *rig, const char *text)
 {
-	unsigned int slice;
-	struct rig *rig = start_run(test, &slice);
+	for (; *text; text++)
+		KUNIT_ASSERT_TRUE(rig->test, isascii(*text) && isprint(*text));
+}
+
+static void expect_well_formed(struct rig *rig)
+{
+	static const char * const attributes[] = {
+		"alarms", "at_rate", "balancing_cells", "capacity_absolute", "cell1_voltage",
+		"device_chemistry", "manufacturer_data", "ntc1_temp", "remaining_capacity_alarm",
+		"remaining_time_alarm", "shunt_resistance",
+	};
+	char *rest = (char *)rig_read(rig, "uevent"), *line;
+
+	while ((line = strsep(&rest, "\n"))) {
+		KUNIT_EXPECT_TRUE_MSG(rig->test, strstarts(line, "POWER_SUPPLY_") ||
+				      strstarts(line, "DEVTYPE="), "%s", line);
+		expect_text(rig, line);
+	}
+
+	for (size_t i = 0; i < ARRAY_SIZE(attributes); i++) {
+		int ret = rig_try_read(rig, "%s", attributes[i]);
+
+		KUNIT_EXPECT_TRUE_MSG(rig->test, !ret || ret == -ENODATA || ret == -ENOENT,
+				      "%s gives %d", attributes[i], ret);
+		expect_text(rig, rig->text);
+	}
+}
+
+static const struct link {
+	const char *name, *board, *options;
+} links[] = {
+	{ "blocks by the driver", "sbs", "detect=1 adapter=i2c" },
+	{ "blocks by the adapter", "sbs", "detect=1 adapter=smbus" },
+	{ "sb202", "sb202", "detect=1 adapter=i2c-no-block thermistors=2" },
+	{ "sb202, short reads", "sb202", "detect=1 adapter=smbus-no-block" },
+};
+
+KUNIT_ARRAY_PARAM_DESC(link, links, name);
+
+/* With a right PEC, so that every reply is decoded. */
+static void random_replies_leave_the_attributes_well_formed(struct kunit *test)
+{
+	const struct link *link = test->param_value;
+	struct rig *rig = pack_start_quiet(test, link->board, link->options);
 	struct rnd_state random;
-	char *rest, *line;
 
-	prandom_seed_state(&random, (uintptr_t)test->param_value);
-	for (int round = 0; round < ROUNDS / 2; round++) {
-		rig_sim_set(rig, round, "swap");
-		for (u8 command = 0x01; command <= 0x23; command++)
-			if (command <= 0x1c || command >= 0x20)
-				fix_at_random(rig, &random, command);
+	prandom_seed_state(&random, link - links);
+	for (int pack = 0; pack < RANDOM_PACKS; pack++) {
+		rig_sim_set(rig, pack, "swap");
+		for (u8 command = 0x01; command <= 0x3f; command++)
+			fix_at_random(rig, &random, command);
 		reinsert(rig);
-
-		rest = (char *)rig_read(rig, "uevent");
-		while ((line = strsep(&rest, "\n"))) {
-			KUNIT_EXPECT_TRUE_MSG(test, strstarts(line, "POWER_SUPPLY_") ||
-					      strstarts(line, "DEVTYPE="), "%s", line);
-			for (; *line; line++)
-				KUNIT_ASSERT_TRUE(test, isascii(*line) && isprint(*line));
-		}
-		KUNIT_EXPECT_EQ(test, rig_try_read(rig, "at_rate") ?: -ENODATA, -ENODATA);
-		KUNIT_EXPECT_EQ(test, rig_try_read(rig, "manufacturer_data") ?: -ENODATA, -ENODATA);
+		expect_well_formed(rig);
 	}
 }
 
 static struct kunit_case cases[] = {
-	KUNIT_CASE_PARAM(no_flipped_bit_changes_the_uevent, run_gen_params),
-	KUNIT_CASE_PARAM(faults_give_no_false_value_and_then_heal, run_gen_params),
+	CAMPAIGN_CASES,
 	KUNIT_CASE(a_stuck_line_is_no_pack_even_without_pec),
-	KUNIT_CASE_PARAM(random_replies_leave_the_uevent_well_formed, run_gen_params),
+	KUNIT_CASE(a_word_that_jumps_is_read_again),
+	KUNIT_CASE_PARAM(random_replies_leave_the_attributes_well_formed, link_gen_params),
 	{ }
 };
 
-static struct kunit_suite suite = { .name = SUITE, .test_cases = cases };
+static struct kunit_suite suite = { .name = CAMPAIGN_NAME("sbs-gauge-noise"), .test_cases = cases };
 kunit_test_suite(suite);
 
 MODULE_AUTHOR("The cellmon project");
