@@ -3,15 +3,6 @@
 # Events through the kernel's iio_event_monitor, poll(), and a real suspend.
 . "$ROOT/tools/e2e/lib.sh"
 
-# wait_for FILE TEXT: a program in the background is slow to load.
-wait_for() {
-	for _ in $(seq 50); do
-		! grep -q "$2" "$1" || return 0
-		sleep 0.2
-	done
-	fail "no '$2' in: $(cat "$1")"
-}
-
 test_events_name_their_channel() {
 	board "$1" chips=2 options=cells=5
 	ntc=$(basename "$(grep -l chip2-ntc1 "$DEV"/in_temp*_label)" _label)

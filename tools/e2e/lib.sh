@@ -68,6 +68,15 @@ expect_error() {
 	expect_in "$error_text" "$error_wanted" "the error of '$*'"
 }
 
+# wait_for FILE TEXT: a program in the background is slow to load.
+wait_for() {
+	for _ in $(seq 50); do
+		! grep -q "$2" "$1" || return 0
+		sleep 0.2
+	done
+	fail "no '$2' in: $(cat "$1")"
+}
+
 # Every test ends here: no datasheet rule was broken, and the simulator unloads.
 remove_boards() {
 	remove_status=0
