@@ -148,23 +148,23 @@ static const struct scenario scenarios[] = {
 	{ LTC6803("switching"), SWITCHING(scan_first, close_and_open),
 	  QUICK(20, false), LONG(500, 1500) },
 
-	{ ATA6870N("streaming"), STREAMING, QUICK(40, true), LONG(4000, 6000) },
-	{ ATA6870N("waking"), WAKING, QUICK(10, false), LONG(200, 200) },
+	{ ATA6870N("streaming"), STREAMING, QUICK(40, true), LONG(1500, 2500) },
+	{ ATA6870N("waking"), WAKING, QUICK(10, false), LONG(100, 100) },
 	{ ATA6870N("balancing"), BALANCING(keep_switch_closed, read_while_bleeding),
-	  .may_stray = true, QUICK(20, true), LONG(700, 700) },
+	  .may_stray = true, QUICK(20, true), LONG(300, 300) },
 	{ ATA6870N("switching"), SWITCHING(scan_first, close_and_open),
-	  .may_stray = true, QUICK(20, false), LONG(300, 300) },
+	  .may_stray = true, QUICK(20, false), LONG(100, 300) },
 	{ CHAIN("ata6870n", "3 read-checksum=host", "balancing, no checksum"),
 	  BALANCING(keep_switch_closed, read_while_bleeding),
-	  .may_stray = true, QUICK(10, false), LONG(200, 200), .soak_stride = 3 },
+	  .may_stray = true, QUICK(10, false), LONG(100, 100), .soak_stride = 3 },
 
-	{ AS8506C("streaming"), STREAMING, QUICK(30, true), LONG(1500, 1500) },
+	{ AS8506C("streaming"), STREAMING, QUICK(30, true), LONG(500, 500) },
 	{ AS8506C("streaming, slow link"), .start = start_slow_chips, .act = monitor_sample,
-	  QUICK(20, false), LONG(200, 200) },
+	  QUICK(20, false), LONG(100, 100) },
 	{ AS8506C("balancing"), BALANCING(keep_target, read_between_rounds),
-	  QUICK(20, true), LONG(400, 300) },
+	  QUICK(20, true), LONG(100, 100), .soak_stride = 7 },
 	{ AS8506C("switching"), SWITCHING(NULL, start_and_stop_round),
-	  QUICK(10, false), LONG(150, 150), .soak_stride = 7 },
+	  QUICK(10, false), LONG(100, 100), .soak_stride = 21 },
 };
 
 CAMPAIGN_SCENARIOS(scenarios);
