@@ -21,8 +21,9 @@ test_rubbish_in_every_attribute() {
 		esac
 	done
 	# shellcheck disable=SC2086 # one word per file
-	scribble "$LENGTH" $ours && { [ -z "$kernels" ] || scribble -k "$LENGTH" $kernels; } ||
-		fail "rubbish got through"
+	scribble "$LENGTH" $ours
+	# shellcheck disable=SC2086
+	[ -z "$kernels" ] || scribble -k "$LENGTH" $kernels
 	expect_reading
 }
 
@@ -67,6 +68,7 @@ test_unbind_with_files_open() {
 }
 
 # bind_failing N: the Nth allocation fails. Sets LEFT, to 0 if there were that many.
+# shellcheck disable=SC2094 # the file is a counter, and opening it later would allocate
 bind_failing() {
 	{
 		echo "$1" >&3
