@@ -12,8 +12,9 @@
 
 /* A pack may be deaf for 26 ms after a write or an error. */
 #define SBS_STALL_US		27000
-/* Without PEC, a word is confirmed by so many equal reads out of so many. */
+/* A word is confirmed by so many equal reads out of so many. A PEC can pass a garbled one. */
 #define SBS_VOTES		3
+#define SBS_VOTES_WITH_PEC	2
 #define SBS_BALLOTS		8
 /* So many failures with PEC, each beside a success without, are not noise. */
 #define SBS_PEC_TRIALS		8
@@ -146,7 +147,7 @@ int sbs_bus_read_word(struct sbs_bus *bus, u8 command)
 
 int sbs_bus_read_confirmed(struct sbs_bus *bus, u8 command)
 {
-	unsigned int needed = bus->pec == SBS_PEC_OFF ? SBS_VOTES : 1;
+	unsigned int needed = bus->pec == SBS_PEC_OFF ? SBS_VOTES : SBS_VOTES_WITH_PEC;
 	unsigned int i, j, votes;
 	int ballots[SBS_BALLOTS];
 	bool answered = false;
@@ -184,10 +185,6 @@ static int sbs_bus_block_by_adapter(struct sbs_bus *bus, u8 command, struct sbs_
 	return 0;
 }
 
-/*
- * Returns 1 if the reply is proven, 0 if it needs a second. The adapter's own
- * PEC check is no proof: a damaged count has it look for the PEC elsewhere.
- */
 static int sbs_bus_block_once(struct sbs_bus *bus, u8 command, struct sbs_block *block)
 {
 	bool by_adapter = sbs_bus_can(bus, I2C_FUNC_SMBUS_READ_BLOCK_DATA);
@@ -227,9 +224,13 @@ static int sbs_bus_block_once(struct sbs_bus *bus, u8 command, struct sbs_block 
 
 	memcpy(block->data, &reply[1], block->length);
 
-	return pec;
+	return 0;
 }
 
+/*
+ * Until two replies agree. A PEC is no proof: it passes one in 256 garbled
+ * blocks, and a damaged count has an adapter look for it elsewhere.
+ */
 int sbs_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block)
 {
 	struct sbs_block previous = { .length = U8_MAX };
@@ -242,7 +243,7 @@ int sbs_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block)
 			continue;
 		if (ret < 0)
 			return ret;
-		if (ret || !memcmp(block, &previous, sizeof(previous)))
+		if (!memcmp(block, &previous, sizeof(previous)))
 			return 0;
 		previous = *block;
 	}
