@@ -203,9 +203,9 @@ static void end(struct campaign *c)
 	if (c->unfinished)
 		return;
 
-	kunit_info(test, "%s: acts=%u scans=%u faults=%u refused=%u values=%u escaped=%u wrong=%u worst_uv=%u strays=%u longest_stray_ms=%u\n",
-		   c->scenario->name, t->acts, t->scans, t->faults, t->refused, t->values,
-		   t->escaped, t->wrong, t->worst_uv, t->strays, t->longest_stray_ms);
+	kunit_info(test, "%s %s: acts=%u scans=%u faults=%u refused=%u values=%u escaped=%u wrong=%u worst_uv=%u strays=%u longest_stray_ms=%u\n",
+		   c->scenario->board, c->scenario->name, t->acts, t->scans, t->faults, t->refused,
+		   t->values, t->escaped, t->wrong, t->worst_uv, t->strays, t->longest_stray_ms);
 	KUNIT_EXPECT_GT(test, t->faults, 0);
 	KUNIT_EXPECT_GT(test, t->values, 0);
 }
@@ -287,12 +287,12 @@ static void play_outage(struct work_struct *work)
 {
 	struct outage *outage = container_of(work, struct outage, work);
 
-	usleep_range(outage->after_us, outage->after_us);
+	usleep_range(outage->after_us, outage->after_us + 1);
 	outage->err = cellmon_sim_set(outage->sim, outage->control, outage->on);
 	if (outage->off == outage->on)
 		return;
 
-	usleep_range(outage->for_us, outage->for_us);
+	usleep_range(outage->for_us, outage->for_us + 1);
 	outage->err = cellmon_sim_set(outage->sim, outage->control, outage->off) ?: outage->err;
 }
 
@@ -399,7 +399,7 @@ const void *campaign_next(const struct scenario *scenarios, size_t count, bool s
 	if (c.scenario == scenarios + count)
 		return NULL;
 
-	snprintf(description, KUNIT_PARAM_DESC_SIZE, "%s%s", c.scenario->name,
+	snprintf(description, KUNIT_PARAM_DESC_SIZE, "%s %s%s", c.scenario->board, c.scenario->name,
 		 c.unfinished ? ", continued" : "");
 	return &c;
 }

@@ -109,6 +109,7 @@ struct campaign {
 __printf(3, 4) void campaign_judge(struct campaign *c, bool right, const char *format, ...);
 void campaign_stray(struct campaign *c, unsigned int closures, unsigned int ms);
 
+/* The generator of parameters, and the three cases that take them. */
 const void *campaign_next(const struct scenario *scenarios, size_t count, bool soak,
 			  const void *previous, char *description);
 void campaign_flips(struct kunit *test);
@@ -123,18 +124,5 @@ void campaign_garbling(struct kunit *test);
 #define CAMPAIGN_SOAK		false
 #define CAMPAIGN_NAME(name)	name
 #endif
-
-/* Defines the generator that CAMPAIGN_CASES uses. */
-#define CAMPAIGN_SCENARIOS(table)							\
-	static const void *each_scenario(const void *previous, char *description)	\
-	{										\
-		return campaign_next(table, ARRAY_SIZE(table), CAMPAIGN_SOAK, previous,	\
-				     description);					\
-	}
-
-#define CAMPAIGN_CASES							\
-	KUNIT_CASE_PARAM(campaign_flips, each_scenario),		\
-	KUNIT_CASE_PARAM(campaign_faults, each_scenario),		\
-	KUNIT_CASE_PARAM(campaign_garbling, each_scenario)
 
 #endif

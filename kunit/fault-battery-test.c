@@ -37,7 +37,7 @@ static void read_battery(struct campaign *c)
 
 static const struct scenario scenarios[] = {
 	{
-		.name = "cellmon-battery",
+		.name = "under cellmon-battery",
 		.board = "ltc6803",
 		.options = "chips=2 cells=3 battery=1",
 		.chips = 2,
@@ -49,10 +49,15 @@ static const struct scenario scenarios[] = {
 	},
 };
 
-CAMPAIGN_SCENARIOS(scenarios);
+static const void *each_scenario(const void *previous, char *text)
+{
+	return campaign_next(scenarios, ARRAY_SIZE(scenarios), CAMPAIGN_SOAK, previous, text);
+}
 
 static struct kunit_case cases[] = {
-	CAMPAIGN_CASES,
+	KUNIT_CASE_PARAM(campaign_flips, each_scenario),
+	KUNIT_CASE_PARAM(campaign_faults, each_scenario),
+	KUNIT_CASE_PARAM(campaign_garbling, each_scenario),
 	{ }
 };
 

@@ -125,7 +125,7 @@ static void start_and_stop_round(struct campaign *c)
 }
 
 #define CHAIN(chip, cells, what) \
-	.name = chip " " what, .board = chip, .options = "chips=2 cells=" cells, .chips = 2, \
+	.name = what, .board = chip, .options = "chips=2 cells=" cells, .chips = 2, \
 	.healed = monitor_healed
 
 /* One LTC6803 has a long frame and the other a short one. */
@@ -167,7 +167,10 @@ static const struct scenario scenarios[] = {
 	  QUICK(10, false), LONG(100, 100), .soak_stride = 21 },
 };
 
-CAMPAIGN_SCENARIOS(scenarios);
+static const void *each_scenario(const void *previous, char *text)
+{
+	return campaign_next(scenarios, ARRAY_SIZE(scenarios), CAMPAIGN_SOAK, previous, text);
+}
 
 static void no_driver_binds_to_random_replies(struct kunit *test)
 {
@@ -216,7 +219,9 @@ static void random_inputs_read_right_or_not_at_all(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	CAMPAIGN_CASES,
+	KUNIT_CASE_PARAM(campaign_flips, each_scenario),
+	KUNIT_CASE_PARAM(campaign_faults, each_scenario),
+	KUNIT_CASE_PARAM(campaign_garbling, each_scenario),
 	KUNIT_CASE_PARAM(no_driver_binds_to_random_replies, every_board),
 	KUNIT_CASE_PARAM(random_inputs_read_right_or_not_at_all, every_board),
 	{ }

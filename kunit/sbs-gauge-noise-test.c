@@ -76,22 +76,28 @@ static void read_uevent(struct campaign *c)
 			campaign_judge(c, has_line(truths[state], line), "%s", line);
 }
 
-#define PACK(pack, link, ready) \
-	.name = pack " " link, .board = pack, .options = link, .start = start, .prepare = ready, \
+#define PACK(pack, what, link, ready) \
+	.name = what, .board = pack, .options = link, .start = start, .prepare = ready, \
 	.act = read_uevent
 
 static const struct scenario scenarios[] = {
-	{ PACK("sbs", "adapter=i2c", let_time_pass), QUICK(10, true), LONG(1500, 3000) },
-	{ PACK("sb202", "adapter=i2c", let_time_pass), QUICK(10, false), LONG(500, 500) },
-	{ PACK("sbs", "detect=1 adapter=smbus capacity_mode=1 ipscale=1", insert_again),
+	{ PACK("sbs", "reading", "adapter=i2c", let_time_pass),
+	  QUICK(10, true), LONG(1500, 3000) },
+	{ PACK("sb202", "reading", "adapter=i2c", let_time_pass),
+	  QUICK(10, false), LONG(500, 500) },
+	{ PACK("sbs", "inserted, SMBus", "detect=1 adapter=smbus capacity_mode=1 ipscale=1",
+	       insert_again),
 	  QUICK(15, false), LONG(200, 200) },
-	{ PACK("sb202", "detect=1 adapter=i2c-no-block", insert_again),
+	{ PACK("sb202", "inserted, I2C", "detect=1 adapter=i2c-no-block", insert_again),
 	  QUICK(15, true), LONG(200, 200), .soak_stride = 7 },
-	{ PACK("sb202", "detect=1 adapter=smbus-no-block", insert_again),
+	{ PACK("sb202", "inserted, SMBus", "detect=1 adapter=smbus-no-block", insert_again),
 	  QUICK(15, false), LONG(200, 200), .soak_stride = 7 },
 };
 
-CAMPAIGN_SCENARIOS(scenarios);
+static const void *each_scenario(const void *previous, char *text)
+{
+	return campaign_next(scenarios, ARRAY_SIZE(scenarios), CAMPAIGN_SOAK, previous, text);
+}
 
 static void a_stuck_line_is_no_pack_even_without_pec(struct kunit *test)
 {
@@ -199,7 +205,9 @@ static void random_replies_leave_the_attributes_well_formed(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	CAMPAIGN_CASES,
+	KUNIT_CASE_PARAM(campaign_flips, each_scenario),
+	KUNIT_CASE_PARAM(campaign_faults, each_scenario),
+	KUNIT_CASE_PARAM(campaign_garbling, each_scenario),
 	KUNIT_CASE(a_stuck_line_is_no_pack_even_without_pec),
 	KUNIT_CASE(a_word_that_jumps_is_read_again),
 	KUNIT_CASE_PARAM(random_replies_leave_the_attributes_well_formed, link_gen_params),

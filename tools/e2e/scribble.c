@@ -14,7 +14,6 @@
 #include <unistd.h>
 
 #define PAGE		4096
-#define PICK(array)	((array)[random() % (sizeof(array) / sizeof(*(array)))])
 
 static size_t random_bytes(char *text, size_t len)
 {
@@ -40,7 +39,7 @@ static size_t make_rubbish(char *text, const char *present)
 	case 1:
 		return random_bytes(text, 1 + random() % PAGE);
 	case 2:
-		return sprintf(text, "%s", PICK(edges));
+		return sprintf(text, "%s", edges[random() % (sizeof(edges) / sizeof(*edges))]);
 	case 3:
 		return sprintf(text, "%d", (int)mrand48() >> random() % 32);
 	case 4:
@@ -93,7 +92,7 @@ static bool scribble(const char *path, int writes, bool lenient)
 	while (writes-- && !problem) {
 		bool taken;
 
-		strcpy(before, after);
+		memcpy(before, after, sizeof(before));
 		len = make_rubbish(text, before);
 		text[len] = '\0';
 		taken = pwrite(out, text, len, 0) >= 0;
