@@ -248,18 +248,18 @@ static void a_damaged_write_is_put_right(struct kunit *test)
 {
 	struct rig *rig = pack_start_quiet(test, "sb202", "");
 
-	flip_write(rig, 2, COMMAND_LOW_BIT);
+	flip_write(rig, 3, COMMAND_LOW_BIT);
 	rig_write(rig, "inhibit-charge", "charge_behaviour");
 	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek_writes", 0x2a), 2);
 	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek", 0x2a), 5000);
 	expect_fets(rig, 0, 1);
 
-	flip_write(rig, 2, DATA_LOW_BIT);
+	flip_write(rig, 3, DATA_LOW_BIT);
 	rig_write(rig, "auto", "charge_behaviour");
 	expect_fets(rig, 1, 1);
 
 	/* As FETDisable, this value turns both off. */
-	flip_write(rig, 2, COMMAND_LOW_BIT);
+	flip_write(rig, 3, COMMAND_LOW_BIT);
 	rig_write(rig, "5003", "shunt_resistance");
 	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek", 0x2a), 5003);
 	expect_fets(rig, 1, 1);
