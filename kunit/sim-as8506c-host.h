@@ -47,9 +47,21 @@ static inline struct gpio_desc *take_line(struct host *host, const char *name,
 
 static inline void pulse(struct gpio_desc *line, unsigned long us)
 {
-	gpiod_set_value_cansleep(line, 1);
-	wait_us(us);
-	gpiod_set_value_cansleep(line, 0);
+	/* Where the width decides what a pulse means, nothing may stretch it. */
+	bool exact = us < 10 * USEC_PER_MSEC;
+	ktime_t end;
+
+	if (exact)
+		local_irq_disable();
+	gpiod_set_value(line, 1);
+	end = ktime_add_us(ktime_get(), us);
+	if (!exact)
+		wait_us(us);
+	while (ktime_before(ktime_get(), end))
+		udelay(1);
+	gpiod_set_value(line, 0);
+	if (exact)
+		local_irq_enable();
 }
 
 static inline void set_trig(struct host *host, bool level)

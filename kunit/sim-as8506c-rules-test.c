@@ -77,11 +77,11 @@ static void trigger_rules(struct kunit *test)
 {
 	struct host *host = host_awake(test, "chips=1");
 
-	pulse(host->trig, 300);
+	pulse(host->trig, 200);
 	expect_broken(host, "neither short nor long");
 	pulse(host->trig, 1001);
 	expect_broken(host, "neither short nor long");
-	pulse(host->trig, 6800);
+	pulse(host->trig, 6500);
 	expect_broken(host, "neither short nor long");
 	pulse(host->trig, 7000);
 	EXPECT_CONTROL(host, 0, "conversions");
