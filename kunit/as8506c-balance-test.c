@@ -178,7 +178,9 @@ static void balances_through_a_warning(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "die-warning");
 
 	msleep(3000);
-	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "conversions"), conversions + 1);
+	/* One scan, which may have to repeat its pulse. Restarts would give dozens. */
+	KUNIT_EXPECT_GE(test, rig_sim_get(rig, "conversions"), conversions + 1);
+	KUNIT_EXPECT_LE(test, rig_sim_get(rig, "conversions"), conversions + 2);
 	KUNIT_EXPECT_GE(test, rig_sim_get(rig, "cell6_bled_ms"), 990);
 
 	/* And it hides no later alarm. */

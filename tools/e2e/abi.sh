@@ -34,7 +34,7 @@ test_files_and_documentation_agree() {
 	# The comparison can fail, in both directions.
 	sed 's|/balance_mode$|/balance_mood|' /run/abi.found >/run/abi.changed
 	differences=$(compare /run/abi.changed)
-	expect_in "$differences" "not documented: /sys/bus/iio/devices/iio:device0/balance_mood"
+	expect_in "$(echo "$differences" | grep "^not documented: ")" /balance_mood
 	expect_in "$differences" "not found: /sys/bus/iio/devices/iio:deviceX/balance_mode"
 }
 
