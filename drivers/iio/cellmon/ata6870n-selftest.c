@@ -121,7 +121,7 @@ int ata6870n_self_test(struct cellmon *cm, char *failure, size_t size)
 		}
 
 		if (passed != ata->all) {
-			snprintf(failure, size, "chip%lu: %s", ffz(passed) + 1,
+			snprintf(failure, size, "chip%u: %s", (unsigned int)ffz(passed) + 1,
 				 ata6870n_tests[test].name);
 			return -EIO;
 		}

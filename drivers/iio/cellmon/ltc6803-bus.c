@@ -175,8 +175,8 @@ int ltc6803_check_chain(struct ltc6803 *ltc)
 				     "only the bottom chip answers: check its TOS strap (low), chip2's VMODE strap (low) and the link between them\n");
 	if (good)
 		return dev_err_probe(dev, -ENODEV,
-				     "chip%lu of %u does not answer: check its supply, the link and TOS strap below it, and cells-per-chip\n",
-				     ffz(good) + 1, ltc->cm->num_chips);
+				     "chip%u of %u does not answer: check its supply, the link and TOS strap below it, and cells-per-chip\n",
+				     (unsigned int)ffz(good) + 1, ltc->cm->num_chips);
 
 	ret = exchange(ltc, LTC6803_RDCFG, 0, len);
 	if (ret)
