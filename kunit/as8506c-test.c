@@ -19,6 +19,8 @@ static const struct chain {
 	{ "chips=3 cells=2,7,4 link=20000 irq=0 balance-done=0", 3, 13, 100 },
 	{ "chips=2 cells=7,7 broadcast-wrop=1", 2, 14, 85 },
 	{ "chips=2 cells=7,7 link=5000 active=1", 2, 14, 115 },
+	/* As on a host that is held up: each link operation ends before its read-back. */
+	{ "chips=3 cells=7 spi-hz=20000", 3, 21, 100 },
 	/* Reading this one takes longer than the chips stay awake. */
 	{ "chips=14 cells=7 link=5000", 14, 98, 115 },
 };

@@ -148,20 +148,36 @@ static int as8506c_stray_write(struct as8506c *st)
 	return -EIO;
 }
 
+/*
+ * A host that is held up between a request and its read-back finds the
+ * operation over. That proves nothing, but it is no sign of a stray write.
+ */
+static bool as8506c_finished_unseen(struct as8506c *st, const struct as8506c_request *request,
+				    const struct as8506c_request *echo)
+{
+	return !memcmp(echo, request, offsetof(struct as8506c_request, command)) &&
+	       !(echo->command & AS8506C_LINK_BUSY) &&
+	       ktime_us_delta(ktime_get_boottime(), st->sent_at) >=
+	       AS8506C_AT_LEAST(AS8506C_READ_CLOCKS * st->board.link_clock_us);
+}
+
 /* Makes sure of @len registers of the master, of which the first @skip are right already. */
 static int as8506c_write_and_compare(struct as8506c *st, u8 reg, const void *values, size_t len,
 				     size_t skip)
 {
-	const u8 *echo;
+	const void *echo;
 
 	as8506c_queue(st, reg + skip, values + skip, len - skip);
 	echo = as8506c_queue(st, AS8506C_SPI_READ | reg, NULL, len);
 
 	if (as8506c_send(st))
 		return as8506c_stray_write(st);
-	if (memcmp(echo, values, len))
-		return as8506c_bus_error(st, as8506c_stray_write(st));
-	return 0;
+	if (!memcmp(echo, values, len))
+		return 0;
+	if (reg == AS8506C_REG_LINK_REQUEST && len == sizeof(struct as8506c_request) &&
+	    as8506c_finished_unseen(st, values, echo))
+		return -EAGAIN;
+	return as8506c_bus_error(st, as8506c_stray_write(st));
 }
 
 /*
@@ -240,14 +256,17 @@ static int as8506c_link(struct as8506c *st, const struct as8506c_request *reques
 	 */
 	unsigned int request_us = (sizeof(*request) - same_slave) * BITS_PER_BYTE * USEC_PER_SEC /
 				  st->spi->max_speed_hz;
-	int ret;
+	int ret, unproven = -1;
 
 	for (unsigned int try = 0; try < AS8506C_TRIES; try++) {
+		bool unseen;
+
 		if (try)
 			cellmon_count(st->cm, CELLMON_COUNT_RETRIES);
 
 		ret = as8506c_link_start(st, request, same_slave && !try);
-		if (ret) {
+		unseen = ret == -EAGAIN;
+		if (ret && !unseen) {
 			/* A stray allocation on a cut chain would renumber the chips. */
 			if (st->reachable && as8506c_check_address(st, 0))
 				return -ENXIO;
@@ -256,8 +275,14 @@ static int as8506c_link(struct as8506c *st, const struct as8506c_request *reques
 
 		as8506c_wait_clocks(st, ktime_add_us(st->sent_at, request_us), clocks);
 		ret = as8506c_link_finish(st, 0xa5 + try);
-		if (ret >= 0)
+		if (ret < 0)
+			continue;
+
+		/* An operation that was not seen to run counts when a second one agrees. */
+		if (!unseen || ret == unproven)
 			break;
+		unproven = ret;
+		ret = -EAGAIN;
 	}
 
 	return ret == -EAGAIN ? -EIO : ret;
