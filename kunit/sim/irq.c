@@ -40,31 +40,35 @@ static enum hrtimer_restart deliver(struct hrtimer *timer)
 
 void sim_irq_set_level(struct sim_irq *irq, bool level)
 {
-	guard(raw_spinlock_irqsave)(&irq->lock);
-	if (level == irq->level)
-		return;
+	unsigned long flags;
 
-	irq->level = level;
-	if (irq->type & (level ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING))
-		irq->edge_seen = true;
-	deliver_if_due(irq);
+	raw_spin_lock_irqsave(&irq->lock, flags);
+	if (level != irq->level) {
+		irq->level = level;
+		if (irq->type & (level ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING))
+			irq->edge_seen = true;
+		deliver_if_due(irq);
+	}
+	raw_spin_unlock_irqrestore(&irq->lock, flags);
 }
 
 static void line_mask(struct irq_data *data)
 {
 	struct sim_irq *irq = irq_data_get_irq_chip_data(data);
 
-	guard(raw_spinlock)(&irq->lock);
+	raw_spin_lock(&irq->lock);
 	irq->masked = true;
+	raw_spin_unlock(&irq->lock);
 }
 
 static void line_unmask(struct irq_data *data)
 {
 	struct sim_irq *irq = irq_data_get_irq_chip_data(data);
 
-	guard(raw_spinlock)(&irq->lock);
+	raw_spin_lock(&irq->lock);
 	irq->masked = false;
 	deliver_if_due(irq);
+	raw_spin_unlock(&irq->lock);
 }
 
 /* An edge from before the interrupt was requested is nobody's. */
@@ -88,9 +92,10 @@ static int line_retrigger(struct irq_data *data)
 {
 	struct sim_irq *irq = irq_data_get_irq_chip_data(data);
 
-	guard(raw_spinlock)(&irq->lock);
+	raw_spin_lock(&irq->lock);
 	irq->edge_seen = true;
 	deliver_if_due(irq);
+	raw_spin_unlock(&irq->lock);
 
 	return 1;
 }
@@ -102,9 +107,10 @@ static int line_set_type(struct irq_data *data, unsigned int type)
 	irq_set_handler_locked(data,
 			       type & IRQ_TYPE_LEVEL_MASK ? handle_level_irq : handle_edge_irq);
 
-	guard(raw_spinlock)(&irq->lock);
+	raw_spin_lock(&irq->lock);
 	irq->type = type;
 	deliver_if_due(irq);
+	raw_spin_unlock(&irq->lock);
 
 	return 0;
 }
