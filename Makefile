@@ -2,6 +2,8 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 PREFIX ?= /usr/local
+# Taken as typed, since a regular expression may hold a dollar sign.
+override FILTER := $(value FILTER)
 export FILTER CASE VERBOSE LEAKS
 
 .PHONY: modules modules_install tools install dkms-install uninstall deb clean docs

@@ -16,7 +16,8 @@ if [ "$flavour" = arm ]; then
 	machine="qemu-system-arm -machine virt,highmem=off" uart=pci-serial
 	busybox=$kernel/root/bin/busybox
 else
-	machine=qemu-system-x86_64 uart=isa-serial
+	# Without RDRAND, the first wait for random numbers can take minutes of virtual time.
+	machine="qemu-system-x86_64 -cpu qemu64,+rdrand" uart=isa-serial
 	busybox=/bin/busybox
 	append="reboot=t i8042.nokbd i8042.noaux tsc=reliable no_timer_check $append"
 	[ "$time" = real ] || append="tsc_early_khz=1000000 $append"
