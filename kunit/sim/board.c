@@ -6,6 +6,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "compat/gpio-swnode.h"
 #include "compat/hrtimer.h"
 #include "board-types.h"
 #include "framework.h"
@@ -127,11 +128,17 @@ static struct class board_class = {
 
 int sim_boards_init(void)
 {
-	return class_register(&board_class);
+	int ret = class_register(&board_class);
+
+	if (!ret)
+		compat_gpio_swnode_init();
+
+	return ret;
 }
 
 void sim_boards_exit(void)
 {
+	compat_gpio_swnode_exit();
 	class_unregister(&board_class);
 }
 
