@@ -278,6 +278,22 @@ static void lost_interrupt_is_survived(struct kunit *test)
 
 	rig_try_write(rig, "1", "self_test");
 	KUNIT_EXPECT_TRUE(test, strstr(rig_read(rig, "self_test_result"), "chip1: interrupt line"));
+	expect_fresh(rig, 2);
+}
+
+static void wrong_readout_fails_the_chip(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2 cells=3");
+
+	rig_sim_set(rig, 0x004, "chip2_burst_flips");
+	rig_write(rig, "1", "self_test");
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "chip2: readout");
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(4, "raw")), -EIO);
+	expect_fresh(rig, 3);
+
+	rig_sim_set(rig, 0, "chip2_burst_flips");
+	rig_write(rig, "1", "self_test");
+	expect_fresh(rig, 4);
 }
 
 static const char * const hangs[] = { "chip2_stuck_ready", "chip2_never_ready" };
@@ -383,6 +399,7 @@ static struct kunit_case ata6870n_cases[] = {
 	KUNIT_CASE(comparator_is_on_the_safe_side),
 	KUNIT_CASE(flagged_errors_cost_a_retry),
 	KUNIT_CASE(lost_interrupt_is_survived),
+	KUNIT_CASE(wrong_readout_fails_the_chip),
 	KUNIT_CASE_PARAM(hung_chip_fails_alone, hangs_gen_params),
 	KUNIT_CASE_PARAM(power_cycle_frees_a_hung_chip, hangs_gen_params),
 	KUNIT_CASE(stray_switch_is_found),

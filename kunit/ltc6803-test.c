@@ -284,6 +284,34 @@ static void self_test_names_chip_and_test(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "pass");
 }
 
+static void chip_that_measures_wrong_gives_no_reading(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=3 cells=4");
+
+	rig_sim_set(rig, 1, "chip1_cell_test_fault");
+	rig_sim_set(rig, 2000000, "chip3_ref2_uv");
+	rig_write(rig, "1", "self_test");
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "chip1: cell self test 1");
+	for (int n = 1; n <= 12; n++) {
+		bool sound = n > 4 && n <= 8;
+
+		KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(n, "raw")), sound ? 0 : -EIO);
+		KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(n, "status")),
+				   sound ? "ok" : "self-test-failed");
+	}
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "in_voltage0-voltage12_raw"), -EIO);
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", rig_channel(rig, "chip3-ntc1")), -EIO);
+
+	/* Only a pass clears a chip: being out of reach for the test does not. */
+	rig_sim_set(rig, 0, "chip1_cell_test_fault");
+	rig_sim_set(rig, 2, "reachable_chips");
+	rig_write(rig, "1", "self_test");
+	rig_sim_set(rig, 3, "reachable_chips");
+	wait_for_scan();
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(1, "raw")), 0);
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(9, "raw")), -EIO);
+}
+
 static void failed_self_test_stops_balancing(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=2 cells=4");
@@ -492,6 +520,7 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(clear_is_no_thermal_shutdown),
 	KUNIT_CASE(comparators_sit_inside_the_thresholds),
 	KUNIT_CASE(self_test_names_chip_and_test),
+	KUNIT_CASE(chip_that_measures_wrong_gives_no_reading),
 	KUNIT_CASE(failed_self_test_stops_balancing),
 	KUNIT_CASE(open_wires_are_errors_not_voltages),
 	KUNIT_CASE(open_wire_between_low_cells),

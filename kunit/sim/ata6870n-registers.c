@@ -166,7 +166,9 @@ static u16 read_word(struct ata_chip *chip, unsigned int address)
 /* Cell inputs from the top down, then the temperature. */
 static u16 burst_word(const struct ata_chip *chip, unsigned int word)
 {
-	return chip->results[word < ATA_CELL_INPUTS ? ATA_CELL_INPUTS - 1 - word : word];
+	unsigned int channel = word < ATA_CELL_INPUTS ? ATA_CELL_INPUTS - 1 - word : word;
+
+	return chip->results[channel] ^ chip->burst_flips;
 }
 
 const char *ata_read(struct ata_chip *chip, unsigned int address, u8 *data)

@@ -234,6 +234,7 @@ static const struct sim_control chip_controls[] = {
 	{ "chip#_chk_error", SIM_RANGE(1, 1), .set = set_chk_error },
 	{ "chip#_stuck_ready", SIM_FIELD_RW(struct ata_chip, stuck_ready, 0, 2) },
 	{ "chip#_never_ready", SIM_FIELD_RW(struct ata_chip, never_ready, 0, 2) },
+	{ "chip#_burst_flips", SIM_FIELD_RW(struct ata_chip, burst_flips, 0, 4095) },
 	{ "chip#_revision", SIM_FIELD_RW(struct ata_chip, revision, 0, 7) },
 	{ "chip#_mfirst", SIM_FIELD_RW(struct ata_chip, mfirst, 0, 1) },
 	{ "chip#_pow_ena", SIM_FIELD_RW(struct ata_chip, pow_ena, 0, 1) },

@@ -96,6 +96,7 @@ struct ata_chip {
 	bool pow_ena;
 	int stuck_ready;
 	int never_ready;
+	int burst_flips;
 };
 
 struct ata_frame {

@@ -10,7 +10,7 @@
 
 /* Always present, so that an alert has a series before its fault happens. */
 #define MONITOR_FAULTS "undervoltage overvoltage open-wire unreachable out-of-range weak " \
-	"undertemperature overtemperature sensor-fault"
+	"undertemperature overtemperature sensor-fault self-test-failed"
 
 /* The format wants a family's lines together, so they are gathered first. */
 struct family {

@@ -131,6 +131,8 @@ static void print_faults(const struct device *dev)
 			printf("; check its two sense wires");
 		else if (has_word(channel->faults.s, "sensor-fault"))
 			printf("; it is open or shorted");
+		else if (has_word(channel->faults.s, "self-test-failed"))
+			printf("; chip %u measures wrong: run selftest again", channel->chip);
 		putchar('\n');
 	}
 	if (*advice.s)

@@ -38,22 +38,27 @@ static int read_channel(const struct device *dev, struct channel *channel)
 	return is_fault(channel->switch_err) ? 0 : channel->switch_err;
 }
 
+static bool chip_shows(const struct device *dev, unsigned int chip, const char *word)
+{
+	for (unsigned int i = 0; i < dev->num_cells; i++)
+		if (dev->channels[i].chip == chip && has_word(dev->channels[i].faults.s, word))
+			return true;
+	return false;
+}
+
 /* A missing value always has a word, even if the driver has none for it. */
 static void name_missing_value(const struct device *dev, struct channel *channel,
 			       struct reading *reading)
 {
-	bool unreachable = false;
-
 	if (!channel->err || *channel->faults.s || channel->kind == STACK)
 		return;
 
-	for (unsigned int i = 0; i < dev->num_cells; i++)
-		unreachable |= dev->channels[i].chip == channel->chip &&
-			       has_word(dev->channels[i].faults.s, "unreachable");
-	if (unreachable)
+	if (chip_shows(dev, channel->chip, "unreachable"))
 		channel->faults = text("unreachable");
 	else if (is_temperature(channel) && channel->err == -ERANGE)
 		channel->faults = text("sensor-fault");
+	else if (chip_shows(dev, channel->chip, "self-test-failed"))
+		channel->faults = text("self-test-failed");
 	else
 		channel->faults = text("unreadable");
 

@@ -57,6 +57,12 @@ test_faults_are_named() {
 		'[false,null,[4.35,3.3,3.6,3.6,null,null,null],{"label":"cell5","cell":5,"chip":2,"volts":null,"faults":["unreachable"],"balancing":null}]'
 	run 1 selftest
 	expect_out "failed at chip2"
+
+	put "$SIM/reachable_chips" 2
+	put "$SIM/chip2_mux_fault" 1
+	run 1 selftest
+	run 1 status
+	expect_out "3 of 7 cells cannot be read" "chip2-die: self-test-failed; chip 2 measures wrong"
 }
 
 test_every_chip() {

@@ -14,7 +14,7 @@ ata6870n-y := ata6870n-bus.o ata6870n-config.o ata6870n-convert.o ata6870n-core.
 
 obj-$(CONFIG_LTC6803) += ltc6803.o
 ltc6803-y := ltc6803-bus.o ltc6803-config.o ltc6803-convert.o ltc6803-core.o \
-	ltc6803-diagnose.o ltc6803-gpio.o
+	ltc6803-wires.o ltc6803-selftest.o ltc6803-gpio.o
 
 obj-$(CONFIG_AS8506C) += as8506c.o
 as8506c-y := as8506c-balance.o as8506c-core.o as8506c-link.o as8506c-pins.o \

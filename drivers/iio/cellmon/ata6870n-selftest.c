@@ -94,16 +94,27 @@ static unsigned long ata6870n_test_comparator(struct ata6870n *ata)
 	return chips & ata6870n_trips_on(ata, ATA6870N_CODE_MASK, ATA6870N_ALL_INPUTS);
 }
 
+/* The other faults leave the results right, or fail a scan by themselves. */
+static void ata6870n_judge_readout(struct ata6870n *ata, unsigned long passed)
+{
+	unsigned long heard = passed | ata->trusted;
+	unsigned int chip;
+
+	ata6870n_for_each(chip, heard)
+		ata->cm->chips[chip].measures_wrong = !(passed & BIT(chip));
+}
+
 static const struct {
 	const char *name;
 	unsigned long (*run)(struct ata6870n *ata);
+	void (*judge)(struct ata6870n *ata, unsigned long passed);
 } ata6870n_tests[] = {
 	{ "link", ata6870n_test_link },
 	{ "registers", ata6870n_test_registers },
 	{ "conversion", ata6870n_test_conversion },
 	{ "interrupt line", ata6870n_test_interrupt },
 	{ "offset", ata6870n_test_offsets },
-	{ "readout", ata6870n_test_readout },
+	{ "readout", ata6870n_test_readout, ata6870n_judge_readout },
 	{ "undervoltage comparator", ata6870n_test_comparator },
 };
 
@@ -119,6 +130,8 @@ int ata6870n_self_test(struct cellmon *cm, char *failure, size_t size)
 			ata6870n_configure(ata);
 			passed |= ata6870n_tests[test].run(ata);
 		}
+		if (ata6870n_tests[test].judge)
+			ata6870n_tests[test].judge(ata, passed);
 
 		if (passed != ata->all) {
 			snprintf(failure, size, "chip%u: %s", (unsigned int)ffz(passed) + 1,

@@ -82,10 +82,13 @@ void cellmon_channels_update(struct cellmon_state *st)
 			continue;
 
 		channel->flags = scan->err ? BIT(CELLMON_UNREACHABLE) : 0;
-		channel->err = scan->err ? -EIO : 0;
-		if (!scan->err && channel->kind == CELLMON_CELL)
+		if (st->cm.chips[channel->chip].measures_wrong)
+			channel->flags |= BIT(CELLMON_SELF_TEST_FAILED);
+
+		channel->err = channel->flags ? -EIO : 0;
+		if (!channel->err && channel->kind == CELLMON_CELL)
 			update_cell(st, channel, scan);
-		else if (!scan->err)
+		else if (!channel->err)
 			update_sensor(channel, scan);
 
 		if (channel->kind == CELLMON_CELL && channel->err)

@@ -38,6 +38,8 @@ struct iio_dev;
  * struct cellmon_chip - what the core asks of one chip
  * @num_cells: connected cells
  * @id: set by the driver, if the chip has a factory ID
+ * @measures_wrong: set by the driver while its self test has the chip giving
+ *	wrong results. Its channels are then errors.
  * @under_uv: a comparator should trip at or above this voltage
  * @over_uv: a comparator should trip at or below this voltage
  * @hot_uv: the voltage on each auxiliary input at which its thermistor is too
@@ -49,6 +51,7 @@ struct iio_dev;
 struct cellmon_chip {
 	unsigned int num_cells;
 	u32 id;
+	bool measures_wrong;
 	s32 under_uv;
 	s32 over_uv;
 	s32 hot_uv[CELLMON_AUX_INPUTS];

@@ -134,8 +134,10 @@ u32 ltc6803_write_config(struct ltc6803 *ltc);
 u32 ltc6803_convert(struct ltc6803 *ltc, u8 command, u32 chips);
 void ltc6803_prepare(struct ltc6803 *ltc);
 
-/* ltc6803-diagnose.c */
+/* ltc6803-wires.c */
 u64 ltc6803_check_wires(struct cellmon *cm, u16 *open_wire);
+
+/* ltc6803-selftest.c */
 int ltc6803_self_test(struct cellmon *cm, char *failure, size_t size);
 
 /* ltc6803-gpio.c */

@@ -1,15 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* LTC6803: the self tests and the search for open wires. */
-#include <linux/bitfield.h>
+/* LTC6803: the search for open wires. */
 #include <linux/string.h>
 
 #include "ltc6803.h"
-
-#define DAGN_LONGEST_US		(15000 + 4100)
-#define DGN_REFERENCE		GENMASK(11, 0)
-#define DGN_MUXFAIL		BIT(13)
-#define REFERENCE_MIN_UV	2100000
-#define REFERENCE_MAX_UV	2900000
 
 #define OPEN_WIRE_RISE_UV	200000
 /* Each pass drains a filter capacitor a little further; three do for 1 uF. */
@@ -98,73 +91,4 @@ u64 ltc6803_check_wires(struct cellmon *cm, u16 *open_wire)
 	if (doubtful)
 		tested &= ~doubtful | test_wires(ltc, doubtful, open_wire);
 	return ltc->all & ~tested;
-}
-
-static int fail(char *failure, size_t size, unsigned int chip, const char *test)
-{
-	snprintf(failure, size, "chip%u: %s", chip + 1, test);
-	return -EIO;
-}
-
-static int test_converter(struct ltc6803 *ltc, char *failure, size_t size)
-{
-	static const struct {
-		u8 command;
-		u8 read;
-		u16 pattern;
-		const char *name;
-	} tests[] = {
-		{ LTC6803_CELL_TEST1, LTC6803_RDCV, 0x555, "cell self test 1" },
-		{ LTC6803_CELL_TEST2, LTC6803_RDCV, 0xaaa, "cell self test 2" },
-		{ LTC6803_TEMP_TEST1, LTC6803_RDTMP, 0x555, "temperature self test 1" },
-		{ LTC6803_TEMP_TEST2, LTC6803_RDTMP, 0xaaa, "temperature self test 2" },
-	};
-
-	for (unsigned int t = 0; t < ARRAY_SIZE(tests); t++) {
-		u32 good = ltc6803_convert(ltc, tests[t].command, ltc->all);
-
-		for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-			unsigned int count = ltc6803_reply_size(ltc, tests[t].read, i) * 2 / 3;
-			const u16 *codes = ltc->chips[i].codes;
-
-			if (ltc->silent & BIT(i))
-				return fail(failure, size, i, "unreachable");
-			while (count--)
-				if (!(good & BIT(i)) || codes[count] != tests[t].pattern)
-					return fail(failure, size, i, tests[t].name);
-		}
-	}
-	return 0;
-}
-
-static int test_multiplexer_and_reference(struct ltc6803 *ltc, char *failure, size_t size)
-{
-	u32 good;
-
-	/* Nothing blanks this register, so it is run twice in case one command is lost. */
-	for (unsigned int n = 0; n < 2; n++) {
-		ltc6803_prepare(ltc);
-		ltc6803_command(ltc, LTC6803_DAGN);
-		cellmon_sleep_until(ktime_add_us(ktime_get(), DAGN_LONGEST_US));
-	}
-	good = ltc6803_read(ltc, LTC6803_RDDGNR, ltc6803_read_config(ltc));
-
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-		u16 result = ltc->chips[i].reply[0] | ltc->chips[i].reply[1] << 8;
-		s32 reference = ltc6803_microvolts(FIELD_GET(DGN_REFERENCE, result));
-
-		if (!(good & BIT(i)))
-			return fail(failure, size, i, "unreachable");
-		if (result & DGN_MUXFAIL)
-			return fail(failure, size, i, "multiplexer");
-		if (reference < REFERENCE_MIN_UV || reference > REFERENCE_MAX_UV)
-			return fail(failure, size, i, "second reference");
-	}
-	return 0;
-}
-
-int ltc6803_self_test(struct cellmon *cm, char *failure, size_t size)
-{
-	return test_converter(cm->priv, failure, size) ?:
-	       test_multiplexer_and_reference(cm->priv, failure, size);
 }
