@@ -4,6 +4,7 @@
 #include <linux/of.h>
 #include <linux/pm.h>
 
+#include "../drivers/iio/cellmon/cellmon.h"
 #include "battery-rig.h"
 
 #define SHORT_STACK "chips=1 cells=4 battery=1"
@@ -234,6 +235,31 @@ static void off_until_the_first_good_scan(struct kunit *test)
 	EXPECT_SWITCHES(test, BOTH);
 }
 
+static void a_stalled_monitor_counts_as_lost(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
+
+	EXPECT_SWITCHES(test, BOTH);
+	KUNIT_ASSERT_EQ(test, cellmon_claim(cm), 0);
+	two_periods();
+	EXPECT_SWITCHES(test, NEITHER);
+	cellmon_release(cm);
+	two_periods();
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void a_chip_that_measures_wrong_counts_as_lost(struct kunit *test)
+{
+	struct fixture *f = start(test, SHORT_STACK);
+
+	rig_sim_set(f->rig, 1, "chip1_mux_fault");
+	rig_write(f->rig, "1", "%s/self_test", f->monitor);
+	two_periods();
+	EXPECT_SWITCHES(test, NEITHER);
+	EXPECT_TEXT(f->rig, "protection", "no-readings");
+}
+
 static void charge_behaviour_inhibits_charging(struct kunit *test)
 {
 	struct rig *rig = start(test, SHORT_STACK)->rig;
@@ -439,6 +465,8 @@ static struct kunit_case battery_cases[] = {
 	KUNIT_CASE(a_faulty_charger_is_locked_out),
 	KUNIT_CASE(an_overload_is_cut_and_retried),
 	KUNIT_CASE(off_until_the_first_good_scan),
+	KUNIT_CASE(a_stalled_monitor_counts_as_lost),
+	KUNIT_CASE(a_chip_that_measures_wrong_counts_as_lost),
 	KUNIT_CASE(charge_behaviour_inhibits_charging),
 	KUNIT_CASE(balancing_can_be_restricted),
 	KUNIT_CASE(unbinding_opens_the_switches),

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What a panic does to the monitors that have no watchdog. */
+/* What a panic does to the switches that have no watchdog. */
 #include <linux/irqflags.h>
 #include <linux/module.h>
 #include <linux/notifier.h>
@@ -56,6 +56,19 @@ static void opens_every_switch(struct kunit *test)
 	}
 }
 
+static void cuts_a_battery_off(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "ltc6803", "chips=1 cells=4 battery=1");
+
+	msleep(100);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "pin_charge_enable"), 1);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "pin_discharge_enable"), 1);
+
+	KUNIT_EXPECT_EQ(test, feign_panic(), 2);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_charge_enable"), 0);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_discharge_enable"), 0);
+}
+
 static void leaves_a_sleeping_gpio_alone(struct kunit *test)
 {
 	for (unsigned int i = 0; i < ARRAY_SIZE(boards); i++)
@@ -66,6 +79,7 @@ static void leaves_a_sleeping_gpio_alone(struct kunit *test)
 
 static struct kunit_case panic_cases[] = {
 	KUNIT_CASE(opens_every_switch),
+	KUNIT_CASE(cuts_a_battery_off),
 	KUNIT_CASE(leaves_a_sleeping_gpio_alone),
 	{ }
 };
@@ -78,5 +92,5 @@ static struct kunit_suite panic_suite = {
 kunit_test_suite(panic_suite);
 
 MODULE_AUTHOR("The cellmon project");
-MODULE_DESCRIPTION("Tests of the cell monitors in a panic");
+MODULE_DESCRIPTION("Tests of the drivers in a panic");
 MODULE_LICENSE("GPL");

@@ -96,6 +96,18 @@ test_target() {
 	! grep target "$WORK/target"/* || fail "a manual target was saved"
 }
 
+test_battery_reset() {
+	small_stack battery=1
+	put "$SIM/cell1_uv" 4300000
+	sleep 1
+	put "$SIM/cell1_uv" 4200000
+	sleep 1
+	expect_file "$SIM/pin_charge_enable" 0
+	run 0 battery reset
+	sleep 1
+	expect_file "$SIM/pin_charge_enable" 1
+}
+
 test_save_and_restore() {
 	small_stack battery=1
 	battery=/sys/class/power_supply/cellmon-battery.0

@@ -9,6 +9,7 @@
 #include <linux/string.h>
 
 #include "as8506c.h"
+#include "cellmon-panic.h"
 
 #define AS8506C_MAX_SPI_HZ		1000000
 
@@ -138,7 +139,7 @@ static int as8506c_get_lines(struct as8506c *st)
 	if (IS_ERR(st->done))
 		return dev_err_probe(dev, PTR_ERR(st->done), "cannot get balance-done-gpios\n");
 
-	return devm_cellmon_set_on_panic(st->cm, st->trigger, 0) ?: as8506c_request_alarm(st);
+	return devm_cellmon_set_on_panic(dev, st->trigger, 0) ?: as8506c_request_alarm(st);
 }
 
 static int as8506c_setup_spi(struct spi_device *spi)

@@ -6,6 +6,7 @@
 #include <linux/gpio/consumer.h>
 
 #include "ata6870n.h"
+#include "cellmon-panic.h"
 
 /* Tables 7-1 and 7-14. Each chip is switched on by the one above it. */
 #define ATA6870N_POWER_ON_US		3000
@@ -25,7 +26,7 @@ int ata6870n_get_powerdown(struct ata6870n *ata)
 		return dev_err_probe(dev, PTR_ERR(ata->powerdown), "cannot get powerdown-gpios\n");
 
 	ata->power_off_done = ktime_add_ms(ktime_get(), ATA6870N_POWER_OFF_MS);
-	return devm_cellmon_set_on_panic(ata->cm, ata->powerdown, 1);
+	return devm_cellmon_set_on_panic(dev, ata->powerdown, 1);
 }
 
 static void ata6870n_supply_on(struct ata6870n *ata)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Stopping chips that have no watchdog when the kernel panics. */
+/* Opening the switches that no watchdog would, when the kernel panics. */
 #include <linux/device.h>
 #include <linux/export.h>
 #include <linux/gpio/consumer.h>
@@ -7,7 +7,7 @@
 #include <linux/notifier.h>
 #include <linux/panic_notifier.h>
 
-#include "cellmon.h"
+#include "cellmon-panic.h"
 
 struct cellmon_panic_line {
 	struct notifier_block notifier;
@@ -29,21 +29,21 @@ static void cellmon_panic_unregister(void *notifier)
 }
 
 /**
- * devm_cellmon_set_on_panic() - have a panic set the line that stops balancing
- * @cm: the chain
+ * devm_cellmon_set_on_panic() - have a panic set a line
+ * @dev: the device that owns it
  * @gpio: the line. Nothing is done for NULL, or for one that can sleep.
- * @value: its logical value that opens every switch
+ * @value: its logical value that opens the switches
  *
  * Return: 0 or a negative error.
  */
-int devm_cellmon_set_on_panic(struct cellmon *cm, struct gpio_desc *gpio, int value)
+int devm_cellmon_set_on_panic(struct device *dev, struct gpio_desc *gpio, int value)
 {
 	struct cellmon_panic_line *line;
 
 	if (!gpio || gpiod_cansleep(gpio))
 		return 0;
 
-	line = devm_kzalloc(cm->dev, sizeof(*line), GFP_KERNEL);
+	line = devm_kzalloc(dev, sizeof(*line), GFP_KERNEL);
 	if (!line)
 		return -ENOMEM;
 
@@ -54,6 +54,6 @@ int devm_cellmon_set_on_panic(struct cellmon *cm, struct gpio_desc *gpio, int va
 	line->notifier.priority = INT_MIN;
 	atomic_notifier_chain_register(&panic_notifier_list, &line->notifier);
 
-	return devm_add_action_or_reset(cm->dev, cellmon_panic_unregister, &line->notifier);
+	return devm_add_action_or_reset(dev, cellmon_panic_unregister, &line->notifier);
 }
 EXPORT_SYMBOL_GPL(devm_cellmon_set_on_panic);

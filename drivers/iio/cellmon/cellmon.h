@@ -17,7 +17,6 @@
 
 struct cellmon;
 struct device;
-struct gpio_desc;
 struct iio_dev;
 
 #define CELLMON_MAX_CHIP_CELLS		12
@@ -205,7 +204,6 @@ enum cellmon_counter {
 
 struct cellmon *devm_cellmon_alloc(struct device *dev, const struct cellmon_chip_info *info);
 int devm_cellmon_register(struct cellmon *cm);
-int devm_cellmon_set_on_panic(struct cellmon *cm, struct gpio_desc *gpio, int value);
 
 int cellmon_claim(struct cellmon *cm);
 void cellmon_release(struct cellmon *cm);

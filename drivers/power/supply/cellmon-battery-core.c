@@ -10,6 +10,7 @@
 #include <linux/property.h>
 
 #include "cellmon-battery.h"
+#include "iio/cellmon/cellmon-panic.h"
 
 #define BALANCE_HYSTERESIS_PERCENT	2
 /* Noise can flip the capacity between two values at every scan. */
@@ -215,12 +216,17 @@ static int battery_get_switches(struct cellmon_battery *bat)
 		[PROTECT_CHARGE] = "charge-enable",
 		[PROTECT_DISCHARGE] = "discharge-enable",
 	};
+	int ret;
 
 	for (int i = 0; i < PROTECT_DIRECTIONS; i++) {
 		bat->switches[i] = devm_gpiod_get_optional(bat->dev, names[i], GPIOD_OUT_LOW);
 		if (IS_ERR(bat->switches[i]))
 			return dev_err_probe(bat->dev, PTR_ERR(bat->switches[i]),
 					     "cannot get %s-gpios\n", names[i]);
+
+		ret = devm_cellmon_set_on_panic(bat->dev, bat->switches[i], 0);
+		if (ret)
+			return ret;
 	}
 	return 0;
 }
