@@ -46,8 +46,10 @@ test_timer_periods() {
 	expect_eq "$(get "$TIMER/sampling_frequency")" 0.016676272
 	put "$TIMER/sampling_frequency" 12.2
 	expect_eq "$(get "$TIMER/sampling_frequency")" 12.207031250
-	put "$TIMER/sampling_frequency" 0.0159
-	for bad in 0 -1 -0.5 25 0.015 4294967297 fast; do
+	put "$TIMER/sampling_frequency" 24.414062
+	expect_eq "$(get "$TIMER/sampling_frequency")" 12.207031250
+	put "$TIMER/sampling_frequency" 0.015833
+	for bad in 0 -1 -0.5 24.414063 0.015832 4294967297 fast; do
 		if echo "$bad" 2>/dev/null >"$TIMER/sampling_frequency"; then
 			fail "$bad was accepted"
 		fi

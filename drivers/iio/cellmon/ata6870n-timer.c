@@ -25,6 +25,10 @@
 #define ATA6870N_TIMER_DUE_PERCENT	80
 #define ATA6870N_TIMER_LATE_PERCENT	125
 
+/* Half a step past the longest period, and half a step short of the shortest. */
+#define ATA6870N_TIMER_MIN_UHZ		15833
+#define ATA6870N_TIMER_MAX_UHZ		24414062
+
 /* Half the shortest period. It bounds the work that a line stuck high can cause. */
 #define ATA6870N_SERVICE_GAP_MS		40
 
@@ -34,10 +38,10 @@ static u32 ata6870n_period_us(u8 period)
 	       (period & ATA6870N_TIMER_PRESCALE ? ATA6870N_TIMER_PRESCALER : 1);
 }
 
-/* The nearest setting, or -EINVAL if that is beyond either end. */
-static int ata6870n_period_for(u64 microhertz)
+/* The nearest setting. */
+static u8 ata6870n_period_for(u32 microhertz)
 {
-	u64 us = div64_u64((u64)MICRO * MICRO, microhertz);
+	u64 us = div_u64((u64)MICRO * MICRO, microhertz);
 	u64 steps = DIV_ROUND_CLOSEST_ULL(us, ATA6870N_TIMER_STEP_US);
 	u8 prescale = 0;
 
@@ -46,8 +50,6 @@ static int ata6870n_period_for(u64 microhertz)
 						  ATA6870N_TIMER_PRESCALER);
 		prescale = ATA6870N_TIMER_PRESCALE;
 	}
-	if (!steps || steps > ATA6870N_TIMER_MAX_STEPS)
-		return -EINVAL;
 
 	return prescale | FIELD_PREP(ATA6870N_TIMER_DELAY, steps - 1);
 }
@@ -213,23 +215,17 @@ static ssize_t sampling_frequency_store(struct device *dev, struct device_attrib
 					const char *buf, size_t len)
 {
 	struct ata6870n *ata = iio_trigger_get_drvdata(to_iio_trigger(dev));
-	int hertz, microhertz, period, ret;
+	int uhz, ret;
 
-	/* iio_str_to_fixpoint() lets a long number wrap. */
-	if (strcspn(buf, ".\n") > 9 || iio_str_to_fixpoint(buf, MICRO / 10, &hertz, &microhertz))
-		return -EINVAL;
-	if (hertz < 0 || microhertz < 0 || (!hertz && !microhertz))
-		return -EINVAL;
-
-	period = ata6870n_period_for((u64)hertz * MICRO + microhertz);
-	if (period < 0)
-		return period;
+	uhz = cellmon_parse_frequency(ata->cm, buf, ATA6870N_TIMER_MIN_UHZ, ATA6870N_TIMER_MAX_UHZ);
+	if (uhz < 0)
+		return uhz;
 
 	ret = cellmon_claim(ata->cm);
 	if (ret)
 		return ret;
 
-	WRITE_ONCE(ata->timer.period, period);
+	WRITE_ONCE(ata->timer.period, ata6870n_period_for(uhz));
 	ret = ata6870n_timer_run(ata, ata->timer.running);
 	cellmon_release(ata->cm);
 

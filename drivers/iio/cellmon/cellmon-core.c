@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The core of the stackable cell monitor drivers: putting a device together. */
+#include <linux/ctype.h>
 #include <linux/kstrtox.h>
 #include <linux/module.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
+#include <linux/units.h>
 
 #include "cellmon-core.h"
 
@@ -18,6 +20,34 @@ int cellmon_parse_int(struct cellmon_state *st, const char *name, const char *te
 			     name, lowest, highest);
 	return -EINVAL;
 }
+
+/**
+ * cellmon_parse_frequency() - parse what a user wrote to a sampling_frequency
+ * @cm: the chain
+ * @text: hertz, with or without a fraction
+ * @lowest: microhertz
+ * @highest: microhertz
+ *
+ * Return: microhertz, or -EINVAL after logging the range.
+ */
+int cellmon_parse_frequency(struct cellmon *cm, const char *text, int lowest, int highest)
+{
+	int hz, fraction;
+
+	/* IIO's parser would let a long number wrap around into the range. */
+	if (isdigit(text[0]) && strspn(text, "0123456789") <= 6 &&
+	    !iio_str_to_fixpoint(text, MICRO / 10, &hz, &fraction)) {
+		s64 uhz = (s64)hz * MICRO + fraction;
+
+		if (uhz >= lowest && uhz <= highest)
+			return uhz;
+	}
+
+	dev_info_ratelimited(cm->dev, "sampling_frequency takes %lu.%06lu to %lu.%06lu\n",
+			     lowest / MICRO, lowest % MICRO, highest / MICRO, highest % MICRO);
+	return -EINVAL;
+}
+EXPORT_SYMBOL_GPL(cellmon_parse_frequency);
 
 /**
  * devm_cellmon_alloc() - make a chain from its firmware description

@@ -4,12 +4,10 @@
  * scans, switch timers and the end of a round. With none of them in use, the
  * timer is not armed.
  */
-#include <linux/ctype.h>
 #include <linux/iio/iio.h>
 #include <linux/iio/trigger.h>
 #include <linux/math64.h>
 #include <linux/sched.h>
-#include <linux/string.h>
 #include <linux/sysfs.h>
 #include <linux/units.h>
 
@@ -19,7 +17,7 @@
 
 #define DEFAULT_UHZ	2000000
 #define MIN_UHZ		10000
-#define MAX_HZ		200
+#define MAX_UHZ		200000000
 
 /* A stream that a wire check or a confirmation delayed by less than this catches up. */
 #define MAX_LAG		(250 * NSEC_PER_MSEC)
@@ -198,29 +196,14 @@ static ssize_t sampling_frequency_show(struct device *dev, struct device_attribu
 			  st->watch.frequency_uhz % MICRO);
 }
 
-static int parse_frequency(const char *text, u32 *uhz)
-{
-	int hz, fraction;
-
-	/* IIO's parser would let a long number wrap around into the range. */
-	if (!isdigit(text[0]) || strspn(text, "0123456789") > 6 ||
-	    iio_str_to_fixpoint(text, 100000, &hz, &fraction) || hz > MAX_HZ)
-		return -EINVAL;
-
-	*uhz = hz * MICRO + fraction;
-	return *uhz >= MIN_UHZ && *uhz <= MAX_HZ * MICRO ? 0 : -EINVAL;
-}
-
 static ssize_t sampling_frequency_store(struct device *dev, struct device_attribute *attr,
 					const char *buf, size_t len)
 {
 	struct cellmon_state *st = cellmon_attr_state(dev);
-	u32 uhz;
+	int uhz = cellmon_parse_frequency(&st->cm, buf, MIN_UHZ, MAX_UHZ);
 
-	if (parse_frequency(buf, &uhz)) {
-		dev_info_ratelimited(st->cm.dev, "sampling_frequency takes 0.01 to %d\n", MAX_HZ);
-		return -EINVAL;
-	}
+	if (uhz < 0)
+		return uhz;
 
 	guard(mutex)(&st->lock);
 	set_frequency(&st->watch, uhz);

@@ -209,6 +209,7 @@ int cellmon_claim(struct cellmon *cm);
 void cellmon_release(struct cellmon *cm);
 void cellmon_scan_soon(struct cellmon *cm);
 void cellmon_sleep_until(ktime_t time);
+int cellmon_parse_frequency(struct cellmon *cm, const char *text, int lowest, int highest);
 
 void cellmon_count(struct cellmon *cm, enum cellmon_counter counter);
 void cellmon_trace_frame(struct cellmon *cm, const u8 *tx, const u8 *rx, size_t len);
