@@ -76,7 +76,7 @@ static inline int compat_gpio_notify(struct notifier_block *block, unsigned long
 }
 
 static struct {
-	struct bus_type *bus;
+	typeof(spi_bus_type) *bus;
 	struct notifier_block block;
 } compat_gpio_buses[] = {
 	{ &spi_bus_type, { .notifier_call = compat_gpio_notify } },
