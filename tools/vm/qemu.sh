@@ -60,17 +60,19 @@ make_initramfs() (
 	find . | cpio --quiet -o -H newc >"$job/initramfs.cpio"
 )
 
-# boot_and_save FILE
+# boot_and_save FILE: a guest saved while it runs can come back with stale memory, so
+# it is stopped first. That state is left out of the file, so that it starts by itself.
 boot_and_save() {
 	: >"$console"
 	{
 		until grep -q 'cellmon: booted' "$console" || [ -e "$job/stopped" ]; do
 			sleep 0.2
 		done
-		printf '%s\n' 'migrate_set_parameter max-bandwidth 100G' \
+		printf '%s\n' stop 'migrate_set_parameter max-bandwidth 100G' \
 			"migrate \"exec:cat >'$1.part'\"" quit
 	} | {
-		qemu -chardev null,id=output -monitor stdio >/dev/null || true
+		qemu -chardev null,id=output -monitor stdio \
+			-global migration.store-global-state=off >/dev/null || true
 		touch "$job/stopped"
 	}
 	if ! grep -q 'cellmon: booted' "$console" || ! mv "$1.part" "$1"; then
