@@ -7,6 +7,7 @@
 #define SIM_AS8506C_HOST_H
 
 #include <linux/gpio/consumer.h>
+#include <linux/lockdep.h>
 #include <linux/spi/spi.h>
 
 #include "harness.h"
@@ -47,12 +48,17 @@ static inline struct gpio_desc *take_line(struct host *host, const char *name,
 
 static inline void pulse(struct gpio_desc *line, unsigned long us)
 {
-	/* Where the width decides what a pulse means, nothing may stretch it. */
+	/*
+	 * Where the width decides what a pulse means, nothing may stretch it.
+	 * Lockdep takes hundreds of microseconds over each new chain of locks.
+	 */
 	bool exact = us < 10 * USEC_PER_MSEC;
 	ktime_t end;
 
-	if (exact)
+	if (exact) {
 		local_irq_disable();
+		lockdep_off();
+	}
 	gpiod_set_value(line, 1);
 	end = ktime_add_us(ktime_get(), us);
 	if (!exact)
@@ -60,8 +66,10 @@ static inline void pulse(struct gpio_desc *line, unsigned long us)
 	while (ktime_before(ktime_get(), end))
 		udelay(1);
 	gpiod_set_value(line, 0);
-	if (exact)
+	if (exact) {
+		lockdep_on();
 		local_irq_enable();
+	}
 }
 
 static inline void set_trig(struct host *host, bool level)
