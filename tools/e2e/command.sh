@@ -61,6 +61,8 @@ test_faults_are_named() {
 	put "$SIM/reachable_chips" 2
 	put "$SIM/chip2_mux_fault" 1
 	run 1 selftest
+	# Until "unreachable" has left the status files.
+	sleep 6
 	run 1 status
 	expect_out "3 of 7 cells cannot be read" "chip2-die: self-test-failed; chip 2 measures wrong"
 }
