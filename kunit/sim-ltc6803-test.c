@@ -20,7 +20,7 @@ enum {
 enum { STANDBY = 0x60, MEASURE = 0x61, CELL10 = 0x08, LVLPL = 0x10 };
 
 #define CONFIG(...)	((const u8[6]) { __VA_ARGS__ })
-#define CODE(uv)	((uv) / 1500 + 512)
+#define CODE(uv)	((s32)(uv) / 1500 + 512)
 #define BLANK		0xfff
 
 DECLARE_CRC8_TABLE(pec_table);
