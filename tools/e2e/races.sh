@@ -7,9 +7,7 @@
 
 test_everything_at_once() {
 	by_length 1 10
-	# In real time, this kernel is too slow between two frames for a faster link.
-	[ "$1" != as8506c ] || link=:link=5000
-	driver_on_board "$1" "battery=1${link-}"
+	driver_on_board "$1" battery=1
 	# On a busy host, real time breaks the chips' timing rules, so leave no count to check.
 	trap 'rmmod cellmon-sim' EXIT
 	if [ "$1" = sb202 ]; then
@@ -26,4 +24,4 @@ test_everything_at_once() {
 }
 
 # shellcheck disable=SC2086 # one word per board
-run_tests ltc6803 ${SOAK:+ata6870n as8506c sb202}
+run_tests ${BOARDS:-ltc6803}
