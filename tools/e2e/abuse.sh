@@ -78,11 +78,21 @@ bind_failing() {
 	} 3>/proc/self/fail-nth 4</proc/self/fail-nth 5>"$DRIVER/bind" 2>/dev/null
 }
 
+# If software_node_notify() of 6.12 cannot make its links, the kernel later frees the
+# simulator's node while it is in use. So the allocations below it never fail.
+spare_software_nodes() {
+	# shellcheck disable=SC2046 # its address, and that of the function after it
+	set -- $(grep -m 1 -A 1 ' software_node_notify$' /proc/kallsyms | cut -d' ' -f1)
+	put /sys/kernel/debug/failslab/reject-start "0x$1"
+	put /sys/kernel/debug/failslab/reject-end "0x$2"
+}
+
 test_probe_without_memory() {
 	by_length 149 1
 	driver_on_board "$1"
 	put /sys/kernel/debug/failslab/ignore-gfp-wait N
 	put /sys/kernel/debug/failslab/verbose 0
+	spare_software_nodes
 	put "$DRIVER/unbind" "$DEVICE"
 
 	nth=1 LEFT=0 refused=0
