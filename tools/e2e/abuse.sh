@@ -14,7 +14,8 @@ test_rubbish_in_every_attribute() {
 	for file in $(find "$DRIVER/$DEVICE/" -mindepth 2 -type f -perm -200 ! -name uevent \
 		! -path '*/power/*' ! -path '*/buffer0/*' ! -path '*/wakeup*' | sort); do
 		case $file in
-		*/events/* | */scan_elements/* | */buffer/* | */trigger/* | */hwmon* | *_clock)
+		*/events/* | */scan_elements/* | */buffer/* | */trigger/* | */hwmon* | *_clock | \
+			*/charge_behaviour)
 			kernels="$kernels $file"
 			;;
 		*) ours="$ours $file" ;;
