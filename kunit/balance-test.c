@@ -240,6 +240,23 @@ static void suspend_self_test_and_unbind_open_all(struct kunit *test)
 	expect_bleeding(rig, false);
 }
 
+static void suspend_ends_a_manual_switch_and_the_cache(struct kunit *test)
+{
+	const struct board *board = test->param_value;
+	struct rig *rig = board_start(test);
+	struct device *dev = cellmon_sim_device(rig->sim);
+
+	rig_write(rig, "0.1", "sampling_frequency");
+	rig_write(rig, "1", CELL(1, "balance_switch_en"));
+	KUNIT_ASSERT_EQ(test, dev->driver->pm->suspend(dev), 0);
+	rig_sim_set(rig, 3456000, "cell3_uv");
+	KUNIT_ASSERT_EQ(test, dev->driver->pm->resume(dev), 0);
+
+	EXPECT_NEAR(test, rig_read_int(rig, CELL(3, "raw")), 3456000, board->lsb_uv);
+	KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(1, "balance_switch_en")), 0);
+	expect_bleeding(rig, false);
+}
+
 static s64 true_spread(struct rig *rig, int cells)
 {
 	s64 lowest = S64_MAX, highest = 0;
@@ -299,6 +316,7 @@ static struct kunit_case balance_cases[] = {
 	KUNIT_CASE_PARAM(switch_beyond_a_cut_opens_when_it_heals, switch_boards),
 	KUNIT_CASE_PARAM(full_stack_converges_in_time, switch_boards),
 	KUNIT_CASE_PARAM(suspend_self_test_and_unbind_open_all, every_board),
+	KUNIT_CASE_PARAM(suspend_ends_a_manual_switch_and_the_cache, switch_boards),
 	{ }
 };
 

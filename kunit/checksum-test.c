@@ -14,20 +14,30 @@
 #define RESULT_BYTES	18
 /* Past the cache, and short of standby. */
 #define NEXT_SCAN_MS	550
+/*
+ * On an ATA6870N with offsets of 410 these are codes 0xb02 and 0xb17. With one cell
+ * at the second, a chip's burst and checksum hold every bit of those of a chip
+ * with none, so a reply of both at once passes.
+ */
+#define COVERED_UV	3675300
+#define COVERING_UV	3707400
+#define LTC6803		"ltc6803", "chips=2 cells=6"
+#define ATA6870N	"ata6870n", "chips=2 cells=6 offset=410"
 
 static const struct flip {
 	const char *name;
 	const char *board;
+	const char *options;
 	bool to_host;
 	unsigned int bit;
 	int cell;
 } flips[] = {
 	/* The ninth byte is the low byte of a code, and its fifth bit is worth 12 mV. */
-	{ "an LTC6803 result", "ltc6803", true, 8 * 8 + 4, 5 },
-	{ "an ATA6870N result", "ata6870n", true, 8 * 8 + 4, 4 },
+	{ "an LTC6803 result", LTC6803, true, 8 * 8 + 4, 5 },
+	{ "an ATA6870N result", ATA6870N, true, 8 * 8 + 4, 4 },
 	/* The last bits of the identification field, which no checksum covers. */
-	{ "the upper ATA6870N answers too", "ata6870n", false, 14, 1 },
-	{ "the lower ATA6870N answers too", "ata6870n", false, 15, 7 },
+	{ "the upper ATA6870N answers too", ATA6870N, false, 14, 1 },
+	{ "the lower ATA6870N answers too", ATA6870N, false, 15, 7 },
 };
 
 static void describe_flip(const struct flip *flip, char *description)
@@ -47,12 +57,15 @@ static void expect_true_scan(struct rig *rig, int cell)
 static void small_error_is_caught(struct kunit *test)
 {
 	const struct flip *flip = test->param_value;
-	struct rig *rig = rig_start(test, flip->board, "chips=2 cells=6");
+	struct rig *rig = rig_start(test, flip->board, flip->options);
 	DECLARE_BITMAP(results, MAX_FRAMES) = { };
 	unsigned int frame, frames;
 
-	rig_sim_set(rig, 3690000, "cell1_uv");
-	rig_sim_set(rig, 3710000, "cell7_uv");
+	/* The other chip's bottom cell is the one that differs. */
+	for (int n = 1; n <= 12; n++)
+		rig_sim_set(rig, n == (flip->cell <= 6 ? 7 : 1) ? COVERING_UV : COVERED_UV,
+			    "cell%d_uv", n);
+	expect_true_scan(rig, flip->cell);
 	rig_sim_set(rig, 0, "frames");
 	expect_true_scan(rig, flip->cell);
 	frames = rig_sim_get(rig, "frames");

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The LTC6803 driver: what this chip does that the others do not. */
+#include <linux/iio/buffer.h>
+#include <linux/iio/iio.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/gpio/driver.h>
@@ -8,6 +10,7 @@
 #include <linux/spi/spi.h>
 
 #include "boards.h"
+#include "iio/cellmon/cellmon.h"
 #include "iio/cellmon/cellmon_trace.h"
 
 #define LSB_UV	1500
@@ -156,6 +159,32 @@ static void lost_start_never_gives_old_results(struct kunit *test)
 	msleep(550);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(15, "raw")), -EIO);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(25, "raw")), 0);
+}
+
+/* With no temperatures to convert, no Clear has wiped the old results. */
+static void lost_start_never_streams_old_results(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2");
+	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
+	struct iio_buffer *buffer = cm->indio_dev->buffer;
+	s32 sample;
+
+	rig_sim_set(rig, 3690000, "cell15_uv");
+	rig_write(rig, "1", "scan_elements/" CELL(15, "en"));
+	rig_write(rig, "1", "buffer/enable");
+	msleep(750);
+	while (!iio_pop_from_buffer(buffer, &sample))
+		;
+
+	rig_sim_set(rig, 3696000, "cell15_uv");
+	rig_sim_set(rig, 1, "chip2_lose_starts");
+	msleep(500);
+	KUNIT_ASSERT_EQ(test, iio_pop_from_buffer(buffer, &sample), 0);
+	KUNIT_EXPECT_EQ(test, sample, 3696000);
+
+	rig_sim_set(rig, 1000, "chip2_lose_starts");
+	msleep(1000);
+	KUNIT_EXPECT_NE(test, iio_pop_from_buffer(buffer, &sample), 0);
 }
 
 static void slow_chips_and_slow_buses(struct kunit *test)
@@ -513,6 +542,7 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(negative_and_saturated_cells),
 	KUNIT_CASE(die_temperature_guards_balancing),
 	KUNIT_CASE(lost_start_never_gives_old_results),
+	KUNIT_CASE(lost_start_never_streams_old_results),
 	KUNIT_CASE(slow_chips_and_slow_buses),
 	KUNIT_CASE(reset_chip_is_configured_again),
 	KUNIT_CASE(watchdog_opens_when_the_host_is_cut_off),
