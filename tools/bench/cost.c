@@ -3,12 +3,15 @@
 #include <err.h>
 #include <glob.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "bench.h"
 
 #define CPU_TARGET	0.05
 #define CPU_SCANS	8
+/* The kernel's own chores fall into some runs. */
+#define CPU_RUNS	5
 /* The cost of one more chip in a long chain, over that in a short one. A square gives over 2. */
 #define GROWTH_TARGET	1.25
 /* For RCU to free what it holds. */
@@ -38,15 +41,15 @@ static double models_ms(void)
 	return get("/sys/module/cellmon_sim/parameters", "model_ns") / 1e6;
 }
 
-/* Returns the microseconds of one scan, without the models. */
-static double measure_cpu(struct chain *chain)
+/* Milliseconds for one scan. */
+struct cpu_time {
+	double scan, busy, models;
+};
+
+static struct cpu_time time_scans(struct chain *chain)
 {
-	double busy, models, reading, scan = 0, rest;
+	double busy, reading, scan = 0, models = models_ms();
 
-	chain_start(chain, false);
-	chain_scan_ms(chain);
-
-	models = models_ms();
 	busy_ms();
 	reading = busy_ms();
 	busy = busy_ms();
@@ -54,13 +57,34 @@ static double measure_cpu(struct chain *chain)
 	for (int i = 0; i < CPU_SCANS; i++)
 		scan += chain_scan_ms(chain) / CPU_SCANS;
 	busy = (busy_ms() - busy - reading) / CPU_SCANS;
-	models = (models_ms() - models) / CPU_SCANS;
+	return (struct cpu_time){ scan, busy, (models_ms() - models) / CPU_SCANS };
+}
+
+static int by_busy(const void *a, const void *b)
+{
+	double more = ((const struct cpu_time *)a)->busy - ((const struct cpu_time *)b)->busy;
+
+	return (more > 0) - (more < 0);
+}
+
+/* Returns the microseconds of one scan, without the models. */
+static double measure_cpu(struct chain *chain)
+{
+	struct cpu_time runs[CPU_RUNS], *median = &runs[CPU_RUNS / 2];
+	double rest;
+
+	chain_start(chain, false);
+	chain_scan_ms(chain);
+	for (int i = 0; i < CPU_RUNS; i++)
+		runs[i] = time_scans(chain);
 	chain_stop(chain);
 
-	rest = busy - models;
+	qsort(runs, CPU_RUNS, sizeof(*runs), by_busy);
+	rest = median->busy - median->models;
 	printf("%-9s %5u %7.2f %7.0f %7.0f %7.0f %5.1f%% %5.0f%% %s\n", chain->monitor->name,
-	       chain->chips, scan, 1000 * busy, 1000 * models, 1000 * rest, 100 * rest / scan,
-	       100 * CPU_TARGET, verdict(rest < CPU_TARGET * scan));
+	       chain->chips, median->scan, 1000 * median->busy, 1000 * median->models, 1000 * rest,
+	       100 * rest / median->scan, 100 * CPU_TARGET,
+	       verdict(rest < CPU_TARGET * median->scan));
 	return 1000 * rest;
 }
 
