@@ -248,7 +248,7 @@ void campaign_flips(struct kunit *test)
 	struct rehearsal *clean;
 
 	clean = begin(test, CAMPAIGN_FLIPS);
-	stride = c->soak ? c->scenario->soak_stride ?: 1 : quick_stride(c, 2 * clean->bits);
+	stride = c->soak ? 1 : quick_stride(c, 2 * clean->bits);
 	header_stride = c->soak ? 1 : quick_stride(c, BITS_PER_BYTE * clean->frames);
 
 	for (; c->position < 2 * clean->bits && goes_on(c, started); c->position++) {

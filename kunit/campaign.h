@@ -26,7 +26,6 @@ struct campaign;
  * @may_stray: the protocol lets one flipped bit close a switch for a moment
  * @quick_flips: how many of its bits the quick slice flips
  * @quick_faults: whether the quick slice has the random faults too
- * @soak_stride: if set, the soak flips every command bit but only one other in so many
  * @fault_acts: the length of the soak's run of random faults
  * @garbling_acts: and of its run of multi-bit errors
  */
@@ -43,7 +42,6 @@ struct scenario {
 	bool may_stray;
 	unsigned int quick_flips;
 	bool quick_faults;
-	unsigned int soak_stride;
 	unsigned int fault_acts;
 	unsigned int garbling_acts;
 };

@@ -156,15 +156,15 @@ static const struct scenario scenarios[] = {
 	  .may_stray = true, QUICK(20, false), LONG(100, 300) },
 	{ CHAIN("ata6870n", "3 read-checksum=host", "balancing, no checksum"),
 	  BALANCING(keep_switch_closed, read_while_bleeding),
-	  .may_stray = true, QUICK(10, false), LONG(100, 100), .soak_stride = 3 },
+	  .may_stray = true, QUICK(10, false), LONG(100, 100) },
 
 	{ AS8506C("streaming"), STREAMING, QUICK(30, true), LONG(500, 500) },
 	{ AS8506C("streaming, slow link"), .start = start_slow_chips, .act = monitor_sample,
 	  QUICK(20, false), LONG(100, 100) },
 	{ AS8506C("balancing"), BALANCING(keep_target, read_between_rounds),
-	  QUICK(20, true), LONG(100, 100), .soak_stride = 7 },
+	  QUICK(20, true), LONG(100, 100) },
 	{ AS8506C("switching"), SWITCHING(NULL, start_and_stop_round),
-	  QUICK(10, false), LONG(100, 100), .soak_stride = 21 },
+	  QUICK(10, false), LONG(100, 100) },
 };
 
 static const void *each_scenario(const void *previous, char *text)

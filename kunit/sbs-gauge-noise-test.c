@@ -89,9 +89,9 @@ static const struct scenario scenarios[] = {
 	       insert_again),
 	  QUICK(15, false), LONG(200, 200) },
 	{ PACK("sb202", "inserted, I2C", "detect=1 adapter=i2c-no-block", insert_again),
-	  QUICK(15, true), LONG(200, 200), .soak_stride = 7 },
+	  QUICK(15, true), LONG(200, 200) },
 	{ PACK("sb202", "inserted, SMBus", "detect=1 adapter=smbus-no-block", insert_again),
-	  QUICK(15, false), LONG(200, 200), .soak_stride = 7 },
+	  QUICK(15, false), LONG(200, 200) },
 };
 
 static const void *each_scenario(const void *previous, char *text)
