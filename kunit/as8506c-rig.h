@@ -12,6 +12,7 @@
 /* Seven slots of 1 s on an oscillator that is 15% slow, and a scan. */
 #define ROUND_MS	8400
 
+#define REG_TOP_ADDRESS	0x1a
 #define REG_ADDRESS	0x1b
 #define REG_HOT		0x1d
 #define REG_TIMER	0x1e

@@ -126,6 +126,21 @@ static void retries_link_errors(struct kunit *test)
 	expect_fresh_cells(rig, 9, 3740000);
 }
 
+/* The header's sixth bit moves the write of a new limit from 0x1c to 0x18, and so over 0x1a. */
+static void restores_the_top_address_after_a_stray_write(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=2 cells=3,3");
+
+	rig_write(rig, "4200000", "events/" CELL(1, "thresh_rising_value"));
+	rig_sim_set(rig, 0, "flip_to_host");
+	rig_sim_set(rig, 5, "flip_bit");
+	/* The first frame of the scan only reads the settings. */
+	rig_sim_set(rig, 2, "flip_frame");
+	expect_cells(rig, 1, 6);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "faults_injected"), 1);
+	KUNIT_EXPECT_EQ(test, peek(rig, 1, REG_TOP_ADDRESS), 2);
+}
+
 static void keeps_the_chips_below_a_cut(struct kunit *test)
 {
 	struct rig *rig = rig_start(test, "as8506c", "chips=4 cells=2,2,2,2");
@@ -377,6 +392,7 @@ static struct kunit_case as8506c_cases[] = {
 	KUNIT_CASE(repeats_a_stretched_pulse),
 	KUNIT_CASE(notices_a_stuck_trigger),
 	KUNIT_CASE(retries_link_errors),
+	KUNIT_CASE(restores_the_top_address_after_a_stray_write),
 	KUNIT_CASE(keeps_the_chips_below_a_cut),
 	KUNIT_CASE(restores_a_chip_that_lost_power),
 	KUNIT_CASE(flags_what_it_cannot_measure),

@@ -213,6 +213,19 @@ static int as8506c_update_slaves(struct as8506c *st, enum as8506c_setting settin
 	return ret ?: !!stale;
 }
 
+static void as8506c_undo_stray_write(struct as8506c *st)
+{
+	u8 top = st->reachable;
+
+	/* With a wrong one, a read that is garbled into an allocation would renumber the chain. */
+	if (top)
+		as8506c_write(st, 0, AS8506C_REG_TOP_ADDRESS, &top, 1);
+
+	for (unsigned int chip = 1; chip < st->cm->num_chips; chip++)
+		as8506c_forget_settings(st, chip);
+	st->disturbed = false;
+}
+
 /* Returns 0 only when every reachable chip is known to hold what it should. */
 int as8506c_configure(struct as8506c *st)
 {
@@ -230,11 +243,8 @@ int as8506c_configure(struct as8506c *st)
 		if (ret)
 			return ret;
 
-		if (st->disturbed) {
-			for (unsigned int chip = 1; chip < st->cm->num_chips; chip++)
-				as8506c_forget_settings(st, chip);
-			st->disturbed = false;
-		}
+		if (st->disturbed)
+			as8506c_undo_stray_write(st);
 
 		for (unsigned int i = 0; i < AS8506C_SETTINGS; i++) {
 			ret = as8506c_update_slaves(st, i);
