@@ -4,8 +4,8 @@
 #include <linux/of.h>
 #include <linux/pm.h>
 
-#include "../drivers/iio/cellmon/cellmon.h"
 #include "battery-rig.h"
+#include "iio/cellmon/cellmon.h"
 
 #define SHORT_STACK "chips=1 cells=4 battery=1"
 #define BARE_STACK SHORT_STACK " current-sensor=0 pack-switches=0 thermistors=none"

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The LTC6803 driver: what this chip does that the others do not. */
-#include <linux/iio/buffer.h>
-#include <linux/iio/iio.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/gpio/driver.h>
 #include <linux/gpio/machine.h>
+#include <linux/iio/buffer.h>
+#include <linux/iio/iio.h>
 #include <linux/module.h>
 #include <linux/spi/spi.h>
 

@@ -95,4 +95,7 @@ void bench_cpu(const struct monitor *monitor);
 void bench_memory(const struct monitor *monitor);
 void bench_battery(void);
 
+/* For qsort(), on doubles. */
+int compare_times(const void *a, const void *b);
+
 #endif

@@ -41,9 +41,9 @@ static double models_ms(void)
 	return get("/sys/module/cellmon_sim/parameters", "model_ns") / 1e6;
 }
 
-/* Milliseconds for one scan. */
+/* Milliseconds for one scan. Runs are sorted by the first member. */
 struct cpu_time {
-	double scan, busy, models;
+	double busy, scan, models;
 };
 
 static struct cpu_time time_scans(struct chain *chain)
@@ -57,14 +57,7 @@ static struct cpu_time time_scans(struct chain *chain)
 	for (int i = 0; i < CPU_SCANS; i++)
 		scan += chain_scan_ms(chain) / CPU_SCANS;
 	busy = (busy_ms() - busy - reading) / CPU_SCANS;
-	return (struct cpu_time){ scan, busy, (models_ms() - models) / CPU_SCANS };
-}
-
-static int by_busy(const void *a, const void *b)
-{
-	double more = ((const struct cpu_time *)a)->busy - ((const struct cpu_time *)b)->busy;
-
-	return (more > 0) - (more < 0);
+	return (struct cpu_time){ busy, scan, (models_ms() - models) / CPU_SCANS };
 }
 
 /* Returns the microseconds of one scan, without the models. */
@@ -79,7 +72,7 @@ static double measure_cpu(struct chain *chain)
 		runs[i] = time_scans(chain);
 	chain_stop(chain);
 
-	qsort(runs, CPU_RUNS, sizeof(*runs), by_busy);
+	qsort(runs, CPU_RUNS, sizeof(*runs), compare_times);
 	rest = median->busy - median->models;
 	printf("%-9s %5u %7.2f %7.0f %7.0f %7.0f %5.1f%% %5.0f%% %s\n", chain->monitor->name,
 	       chain->chips, median->scan, 1000 * median->busy, 1000 * median->models, 1000 * rest,

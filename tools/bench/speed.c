@@ -19,7 +19,7 @@
 #define SYSFS_CELLS	96
 #define SYSFS_TARGET	2
 
-static int compare_times(const void *left, const void *right)
+int compare_times(const void *left, const void *right)
 {
 	const double *a = left, *b = right;
 

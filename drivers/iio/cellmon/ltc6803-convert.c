@@ -42,10 +42,16 @@ static const struct conversion *conversion_of(struct ltc6803 *ltc, u8 command)
 	return &ten_cells;
 }
 
-/* Unpack a chip's reply, two codes to three bytes. Returns the blank registers. */
+/* How many codes a chip's reply to @read holds, at two to three bytes. */
+unsigned int ltc6803_num_codes(struct ltc6803 *ltc, u8 read, unsigned int chip)
+{
+	return ltc6803_reply_size(ltc, read, chip) * 2 / 3;
+}
+
+/* Unpack a chip's reply. Returns the blank registers. */
 static u16 unpack(struct ltc6803 *ltc, u8 read, unsigned int index)
 {
-	unsigned int count = ltc6803_reply_size(ltc, read, index) * 2 / 3;
+	unsigned int count = ltc6803_num_codes(ltc, read, index);
 	struct ltc6803_chip *chip = &ltc->chips[index];
 	u16 blank = 0;
 

@@ -37,7 +37,7 @@ static void fail(struct findings *found, unsigned int chip, const char *test, bo
 
 static bool holds_pattern(struct ltc6803 *ltc, u8 read, unsigned int chip, u16 pattern)
 {
-	for (unsigned int i = 0; i < ltc6803_reply_size(ltc, read, chip) * 2 / 3; i++)
+	for (unsigned int i = 0; i < ltc6803_num_codes(ltc, read, chip); i++)
 		if (ltc->chips[chip].codes[i] != pattern)
 			return false;
 	return true;

@@ -131,6 +131,7 @@ u32 ltc6803_read_config(struct ltc6803 *ltc);
 u32 ltc6803_write_config(struct ltc6803 *ltc);
 
 /* ltc6803-convert.c */
+unsigned int ltc6803_num_codes(struct ltc6803 *ltc, u8 read, unsigned int chip);
 u32 ltc6803_convert(struct ltc6803 *ltc, u8 command, u32 chips);
 void ltc6803_prepare(struct ltc6803 *ltc);
 
