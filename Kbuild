@@ -3,7 +3,7 @@
 cellmon-kbuild := $(lastword $(MAKEFILE_LIST))
 cellmon-dirs := drivers/iio/cellmon/ drivers/power/supply/ kunit/
 
-subdir-ccflags-y := -I$(abspath $(dir $(cellmon-kbuild)))/drivers
+subdir-ccflags-y := $(addprefix -I$(abspath $(dir $(cellmon-kbuild)))/,drivers kunit)
 
 ifeq ($(KBUILD_EXTMOD),)
 obj-y += $(cellmon-dirs)

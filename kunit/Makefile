@@ -3,13 +3,13 @@
 obj-$(CONFIG_CELLMON_SIM) += sim/
 
 # Each *-test.c is a module of its own, which the test runner finds by name.
-obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/*-test.c))
+obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/*/*-test.c))
 
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-harness.o
-cellmon-harness-y := harness.o overlay.dtbo.o
+cellmon-harness-y := lib/harness.o lib/overlay.dtbo.o
 
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-campaign.o
-cellmon-campaign-y := campaign.o campaign-monitor.o
+cellmon-campaign-y := lib/campaign.o lib/campaign-monitor.o
 
 # Set by tools/vm/modules; never installed.
-obj-$(CELLMON_GUEST) += guest-disk.o
+obj-$(CELLMON_GUEST) += lib/guest-disk.o

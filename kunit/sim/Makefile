@@ -2,13 +2,21 @@
 
 obj-$(CONFIG_CELLMON_SIM) += cellmon-sim.o
 
-cellmon-sim-y := module.o board.o board-types.o options.o controls.o description.o faults.o
-cellmon-sim-y += spi.o gpio.o irq.o clock.o supply.o
-cellmon-sim-y += stack.o stack-controls.o cell.o chemistry.o thermistor.o decay.o
-cellmon-sim-y += pack.o pack-battery.o pack-sensor.o
-cellmon-sim-y += ltc6803.o ltc6803-adc.o ltc6803-chip.o ltc6803-serial.o
-cellmon-sim-y += ata6870n.o ata6870n-adc.o ata6870n-registers.o ata6870n-spi.o
-cellmon-sim-y += i2c.o i2c-smbus-host.o sbs.o sbs-controls.o sbs-data.o sbs-link.o
-cellmon-sim-y += sb202.o sb202-auth.o sb202-protection.o
-cellmon-sim-y += as8506c.o as8506c-analog.o as8506c-chain.o as8506c-link.o
-cellmon-sim-y += as8506c-registers.o as8506c-spi.o as8506c-state.o
+cellmon-sim-y := board-types.o board.o controls.o description.o module.o options.o
+
+cellmon-sim-y += $(addprefix bus/, clock.o faults.o gpio.o i2c-smbus-host.o i2c.o \
+	irq.o spi.o supply.o)
+
+cellmon-sim-y += $(addprefix pack/, battery.o cell.o chemistry.o decay.o pack.o \
+	sensor.o stack-controls.o stack.o thermistor.o)
+
+cellmon-sim-y += $(addprefix as8506c/, analog.o board.o chain.o link.o registers.o \
+	spi.o state.o)
+
+cellmon-sim-y += $(addprefix ata6870n/, adc.o board.o registers.o spi.o)
+
+cellmon-sim-y += $(addprefix ltc6803/, adc.o board.o chip.o serial.o)
+
+cellmon-sim-y += $(addprefix sbs/, board.o controls.o data.o link.o)
+
+cellmon-sim-y += $(addprefix sb202/, auth.o board.o protection.o)

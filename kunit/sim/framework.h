@@ -4,7 +4,7 @@
 #define SIM_FRAMEWORK_H
 
 #include "providers.h"
-#include "stack.h"
+#include "sim/pack/stack.h"
 
 /* board.c */
 int sim_boards_init(void);

@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 
 #include "framework.h"
-#include "pack.h"
+#include "sim/pack/pack.h"
 
 #define MAX_BOARDS 16
 

@@ -31,7 +31,8 @@ copy_tools() (
 	sed "s|@PREFIX@|$prefix|g" tools/packaging/60-cellmon.rules.in \
 		>"$destdir$prefix/lib/udev/rules.d/60-cellmon.rules"
 	doc=$destdir$prefix/share/doc/cellmon
-	install -D -m 644 -t "$doc" Documentation/*.rst
-	install -D -m 644 -t "$doc/ABI/testing" Documentation/ABI/testing/*
+	for page in Documentation/*.rst Documentation/*/*.rst Documentation/ABI/testing/*; do
+		install -D -m 644 "$page" "$doc/${page#*/}"
+	done
 	install -D -m 644 -t "$doc/overlays" dt-bindings/overlays/*.dtso
 )

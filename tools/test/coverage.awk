@@ -11,11 +11,9 @@ file != "" && $2 + 0 > 0 && $1 ~ /[0-9#]/ {
 }
 
 function driver_of(place) {
-	if (place ~ /^drivers\/compat\//)
-		return "compat"
+	sub(/\/[^\/]*$/, "", place)
 	sub(/.*\//, "", place)
-	match(place, /^(cellmon-battery|sbs-gauge|[a-z0-9]+)/)
-	return substr(place, 1, RLENGTH)
+	return place == "core" ? "cellmon" : place
 }
 
 function row(name, hit, all) {

@@ -1,0 +1,262 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Atmel ATA6870N: registers, and what the parts of the driver share.
+ * Section and table numbers are those of datasheet 9317B-AUTO-06/14.
+ *
+ * A set of chips is a bit mask, with the bottom chip in bit 0.
+ */
+#ifndef ATA6870N_H
+#define ATA6870N_H
+
+#include <linux/bitops.h>
+#include <linux/bits.h>
+#include <linux/device.h>
+#include <linux/iio/iio.h>
+#include <linux/irq_work.h>
+#include <linux/ktime.h>
+#include <linux/types.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "iio/cellmon/cellmon.h"
+
+struct clk;
+struct gpio_desc;
+struct spi_device;
+
+#define ATA6870N_MAX_CHIPS		16
+#define ATA6870N_CELL_INPUTS		6
+#define ATA6870N_ALL_INPUTS		GENMASK(5, 0)
+
+/* Table 7-24, less the factory's registers. */
+#define ATA6870N_REVID			0x00
+#define   ATA6870N_REVID_REVISION	GENMASK(2, 0)
+#define   ATA6870N_REVISION_B		2
+#define   ATA6870N_REVID_MFIRST		BIT(3)
+#define ATA6870N_CTRL			0x01
+#define   ATA6870N_CTRL_TIMER		BIT(3)
+#define   ATA6870N_CTRL_CHECKSUM	BIT(4)
+#define ATA6870N_OPERATION		0x02
+#define   ATA6870N_OP_START		BIT(0)
+#define   ATA6870N_OP_CELLS		BIT(1)	/* if clear, the inputs are shorted */
+#define   ATA6870N_OP_TEMP2		BIT(3)
+#define   ATA6870N_OP_TEMP_ONLY		BIT(5)
+#define ATA6870N_OP_STATUS		0x03
+#define   ATA6870N_OP_ONGOING		1
+#define ATA6870N_RSTR			0x04
+#define   ATA6870N_RSTR_TIMER		BIT(1)
+#define ATA6870N_IRQ_MASK		0x05	/* bits as in Status */
+#define ATA6870N_STATUS			0x06
+#define   ATA6870N_STATUS_DATA_READY	BIT(0)
+#define   ATA6870N_STATUS_TIMER		BIT(1)
+#define   ATA6870N_STATUS_COMM_ERROR	BIT(2)
+#define   ATA6870N_STATUS_UNDERVOLTAGE	BIT(3)
+#define   ATA6870N_STATUS_CHECK_ERROR	BIT(4)
+#define   ATA6870N_STATUS_POWER_ON	BIT(5)
+#define   ATA6870N_STATUS_TEST_MODE	BIT(6)
+#define ATA6870N_UDV_STATUS		0x08
+#define ATA6870N_DISCHARGE		0x09
+#define ATA6870N_READ_SELECT		0x0a
+#define ATA6870N_TIMER			0x0b
+#define   ATA6870N_TIMER_DELAY		GENMASK(6, 0)
+#define   ATA6870N_TIMER_PRESCALE	BIT(7)
+#define ATA6870N_UDV_THRESHOLD		0x10
+#define ATA6870N_DATA			0x11
+#define ATA6870N_BURST			0x7f
+
+/* Values of the Operation register. Measuring the cells includes TEMP1. */
+#define ATA6870N_ABORT			ATA6870N_OP_CELLS
+#define ATA6870N_MEASURE_OFFSETS	ATA6870N_OP_START
+#define ATA6870N_MEASURE_CELLS		(ATA6870N_OP_START | ATA6870N_OP_CELLS)
+#define ATA6870N_MEASURE_TEMP2		(ATA6870N_MEASURE_CELLS | ATA6870N_OP_TEMP2 | \
+					 ATA6870N_OP_TEMP_ONLY)
+
+#define ATA6870N_CODE_MASK		GENMASK(11, 0)
+
+/* Results are indexed as ChannelReadSel counts: the cell inputs, then this. */
+#define ATA6870N_TEMP_CHANNEL		6
+#define ATA6870N_CHANNELS		7
+
+/* Identification, control, a burst and the checksum. */
+#define ATA6870N_MAX_FRAME		(2 + 1 + 2 * ATA6870N_CHANNELS + 1)
+
+/* How often anything is tried before it counts as failed. */
+#define ATA6870N_ATTEMPTS		4
+
+/* Table 7-7: 0 to 5 V, which may read 20 mV off. */
+#define ATA6870N_MIN_UV			(-20000)
+#define ATA6870N_MAX_UV			5020000
+#define ATA6870N_TEMPREF_UV		1200000
+
+/**
+ * struct ata6870n_chip - what the driver knows of one chip
+ * @codes: its result registers, as last read
+ * @offsets: the codes for 0 V
+ * @threshold: its undervoltage threshold register, or 0 if that is yet to be set
+ * @requested: the inputs that the core wants discharged
+ * @closed: its discharge register, as last read back
+ * @err: why it last failed
+ */
+struct ata6870n_chip {
+	u16 codes[ATA6870N_CHANNELS];
+	u16 offsets[ATA6870N_CHANNELS];
+	u16 threshold;
+	u8 requested;
+	u8 closed;
+	int err;
+};
+
+/**
+ * struct ata6870n_timer - the low-frequency timer of the bottom chip
+ * @trigger: its IIO trigger; NULL without an interrupt line
+ * @tick: fires @trigger, which takes interrupt context
+ * @service: acknowledges the timer between scans, and notices if it stops
+ * @serviced: when @service last ran, in jiffies
+ * @started: when the present period began
+ * @period: the LFTimer register
+ * @triggering: @trigger has a consumer
+ * @running: the timer should run, for @trigger or to wake the system
+ * @waking: the interrupt is set to wake the system
+ */
+struct ata6870n_timer {
+	struct iio_trigger *trigger;
+	struct irq_work tick;
+	struct delayed_work service;
+	unsigned long serviced;
+	ktime_t started;
+	u8 period;
+	bool triggering;
+	bool running;
+	bool waking;
+};
+
+/**
+ * struct ata6870n - a chain, under the core's lock
+ * @cm: the core's view of it
+ * @spi: the bus device
+ * @clk: CLK
+ * @powerdown: optional; powers the whole chain down
+ * @sck_hz: the SPI clock
+ * @gap_ns: the pause that CLK needs around each frame
+ * @conversion_ns: the length of a conversion
+ * @clocked: CLK is running
+ * @powered: @powerdown is released
+ * @checksum: the chips are run with their checksum on
+ * @toggle_differs: a write that turns the checksum on or off is framed for the
+ *	new setting, and not for the old one
+ * @all: every chip
+ * @trusted: chips whose configuration is verified and not since put in doubt
+ * @configured: chips that were configured after the chain was last powered up
+ * @checksummed: chips thought to have their checksum on
+ * @calibrated: chips with usable offsets
+ * @was_reset: chips whose reset the core has yet to hear of
+ * @bus_free: when the next frame may start
+ * @settled: when the inputs will have settled from the last switching
+ * @power_off_done: when the last power-down will have taken effect
+ * @calibration_due: when to measure the offsets again, on the boot time clock
+ * @power_cycle_allowed: the earliest time for another power cycle
+ * @failed_scans: scans in a row in which a chip failed
+ * @next_audit: the chip whose switches the next scan checks
+ * @irq_armed: bit 0 is set while the interrupt is enabled
+ * @irq_lost: the last conversion ended without an interrupt
+ * @converting: the interrupt is for @irq_wait and not for @timer
+ * @irq_wait: woken by the interrupt
+ * @timer: the low-frequency timer
+ * @chips: the chips, bottom first
+ * @tx: the frame to send
+ * @rx: its reply
+ */
+struct ata6870n {
+	struct cellmon *cm;
+	struct spi_device *spi;
+	struct clk *clk;
+	struct gpio_desc *powerdown;
+	u32 sck_hz;
+	u32 gap_ns;
+	u32 conversion_ns;
+	bool clocked;
+	bool powered;
+	bool checksum;
+	bool toggle_differs;
+
+	unsigned long all;
+	unsigned long trusted;
+	unsigned long configured;
+	unsigned long checksummed;
+	unsigned long calibrated;
+	unsigned long was_reset;
+
+	ktime_t bus_free;
+	ktime_t settled;
+	ktime_t power_off_done;
+	ktime_t calibration_due;
+	ktime_t power_cycle_allowed;
+	unsigned int failed_scans;
+	unsigned int next_audit;
+
+	unsigned long irq_armed;
+	bool irq_lost;
+	bool converting;
+	wait_queue_head_t irq_wait;
+	struct ata6870n_timer timer;
+
+	struct ata6870n_chip chips[ATA6870N_MAX_CHIPS];
+
+	u8 tx[ATA6870N_MAX_FRAME] __aligned(IIO_DMA_MINALIGN);
+	u8 rx[ATA6870N_MAX_FRAME];
+};
+
+#define ata6870n_for_each(chip, set) for_each_set_bit(chip, &(set), ATA6870N_MAX_CHIPS)
+
+/* ata6870n-bus.c: frames */
+void ata6870n_bus_init(void);
+unsigned long ata6870n_last_irq_word(struct ata6870n *ata);
+int ata6870n_poll_irq_word(struct ata6870n *ata);
+int ata6870n_write_framed(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value,
+			  bool checksum);
+int ata6870n_write(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value);
+int ata6870n_peek(struct ata6870n *ata, unsigned int chip, u8 reg);
+int ata6870n_read_once(struct ata6870n *ata, unsigned int chip, u8 reg);
+int ata6870n_read(struct ata6870n *ata, unsigned int chip, u8 reg);
+int ata6870n_read_codes(struct ata6870n *ata, unsigned int chip, bool twice);
+
+/* ata6870n-config.c: keeping the chips' registers as they should be */
+void ata6870n_distrust(struct ata6870n *ata, unsigned long chips, int err);
+void ata6870n_update(struct ata6870n *ata, unsigned long chips, u8 reg, const u16 *values);
+void ata6870n_update_alike(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value);
+void ata6870n_drive_switches(struct ata6870n *ata, unsigned long bleeding, bool verify);
+int ata6870n_read_status(struct ata6870n *ata, unsigned int chip);
+void ata6870n_configure_timer(struct ata6870n *ata);
+void ata6870n_configure(struct ata6870n *ata);
+int ata6870n_find_chain(struct ata6870n *ata);
+
+/* ata6870n-convert.c: one conversion */
+void ata6870n_arm_irq(struct ata6870n *ata);
+int ata6870n_request_irq(struct ata6870n *ata);
+unsigned long ata6870n_convert(struct ata6870n *ata, unsigned long chips, u8 operation);
+unsigned long ata6870n_collect(struct ata6870n *ata, unsigned long chips, u8 operation);
+
+/* ata6870n-scan.c: conversions to microvolts */
+u8 ata6870n_cells_to_inputs(unsigned int num_cells, u16 cells);
+void ata6870n_calibrate(struct ata6870n *ata, unsigned long chips);
+void ata6870n_scan(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *scans);
+
+/* ata6870n-power.c */
+int ata6870n_get_powerdown(struct ata6870n *ata);
+int ata6870n_power_up(struct ata6870n *ata);
+void ata6870n_power_down(struct ata6870n *ata);
+void ata6870n_recover(struct ata6870n *ata, bool failed);
+
+/* ata6870n-selftest.c */
+int ata6870n_self_test(struct cellmon *cm, char *failure, size_t size);
+
+/* ata6870n-timer.c */
+bool ata6870n_timer_is_due(struct ata6870n *ata);
+void ata6870n_timer_elapsed(struct ata6870n *ata);
+void ata6870n_timer_interrupt(struct ata6870n *ata);
+void ata6870n_timer_suspend(struct cellmon *cm, bool may_wake);
+void ata6870n_timer_resume(struct cellmon *cm);
+void ata6870n_timer_init(struct ata6870n *ata);
+int ata6870n_timer_register(struct ata6870n *ata);
+
+#endif

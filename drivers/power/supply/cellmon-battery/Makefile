@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+obj-$(CONFIG_BATTERY_CELLMON) += cellmon-battery.o
+cellmon-battery-y := config.o device.o gauge.o pack.o protect.o report.o sensor.o \
+	state.o supply.o sysfs.o

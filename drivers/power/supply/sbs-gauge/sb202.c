@@ -1,0 +1,333 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The Atmel SB202: how it differs from a plain smart battery, and what more it reports. */
+
+#include <linux/bitfield.h>
+#include <linux/device.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
+#include <linux/sysfs.h>
+#include <linux/units.h>
+
+#include "sb202.h"
+
+/* No lithium-ion cell gets here, whatever is done to it. */
+#define SB202_MAX_CELL_MV	6000
+
+#define SB202_MODE_ANNOUNCED	(SB202_MODE_FETS | SB202_MODE_CURRENT_PROTECTION | \
+				 SB202_MODE_NO_RECOVERY)
+
+int sb202_cell_microvolts(struct sbs_gauge *gauge, unsigned int cell)
+{
+	int millivolts;
+
+	if (cell > gauge->identity.layout.cells)
+		return -ENODATA;
+
+	millivolts = sbs_gauge_word(gauge, SB202_CELL(cell));
+
+	return millivolts < 0 || millivolts > SB202_MAX_CELL_MV ? -ENODATA : millivolts * MILLI;
+}
+
+int sb202_balancing_cells(struct sbs_gauge *gauge)
+{
+	int mode = sbs_gauge_word(gauge, SBS_MODE);
+
+	if (mode < 0)
+		return mode;
+
+	return FIELD_GET(SB202_MODE_BALANCING_1_TO_3, mode) |
+	       FIELD_GET(SB202_MODE_BALANCING_4, mode) << 3;
+}
+
+/* An attribute that shares its show() with others, and the number that tells them apart. */
+struct sb202_attribute {
+	struct device_attribute attr;
+	unsigned int which;
+};
+
+#define SB202_ATTR(_name, _show, _which) \
+	struct sb202_attribute sb202_##_name = { __ATTR(_name, 0444, _show, NULL), _which }
+
+static unsigned int sb202_which(struct attribute *attr)
+{
+	return container_of(attr, struct sb202_attribute, attr.attr)->which;
+}
+
+static ssize_t sb202_cell_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct sbs_gauge *gauge = to_sbs_gauge(dev);
+	int microvolts;
+
+	guard(sbs_snapshot)(gauge);
+	microvolts = sb202_cell_microvolts(gauge, sb202_which(&attr->attr));
+
+	return microvolts < 0 ? microvolts : sysfs_emit(buf, "%d\n", microvolts);
+}
+
+static ssize_t sb202_ntc_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct sbs_gauge *gauge = to_sbs_gauge(dev);
+	int value;
+
+	guard(sbs_snapshot)(gauge);
+
+	return sbs_gauge_decicelsius(gauge, SB202_THERMISTOR(sb202_which(&attr->attr)), &value) ?:
+	       sysfs_emit(buf, "%d\n", value);
+}
+
+static SB202_ATTR(cell1_voltage, sb202_cell_show, 1);
+static SB202_ATTR(cell2_voltage, sb202_cell_show, 2);
+static SB202_ATTR(cell3_voltage, sb202_cell_show, 3);
+static SB202_ATTR(cell4_voltage, sb202_cell_show, 4);
+static SB202_ATTR(ntc1_temp, sb202_ntc_show, 1);
+static SB202_ATTR(ntc2_temp, sb202_ntc_show, 2);
+
+static struct attribute *sb202_layout_attrs[] = {
+	&sb202_cell1_voltage.attr.attr,
+	&sb202_cell2_voltage.attr.attr,
+	&sb202_cell3_voltage.attr.attr,
+	&sb202_cell4_voltage.attr.attr,
+	&sb202_ntc1_temp.attr.attr,
+	&sb202_ntc2_temp.attr.attr,
+	NULL
+};
+
+static umode_t sb202_layout_attr_mode(struct kobject *kobj, struct attribute *attr, int index)
+{
+	struct sbs_layout layout = to_sbs_gauge(kobj_to_dev(kobj))->sb202.published;
+
+	if (index < SB202_MAX_CELLS)
+		return sb202_which(attr) <= layout.cells ? attr->mode : 0;
+
+	return layout.thermistors & BIT(sb202_which(attr)) ? attr->mode : 0;
+}
+
+static const struct attribute_group sb202_layout_group = {
+	.attrs = sb202_layout_attrs,
+	.is_visible = sb202_layout_attr_mode,
+};
+
+static ssize_t sb202_mode_bit_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct sbs_gauge *gauge = to_sbs_gauge(dev);
+	int mode;
+
+	guard(sbs_snapshot)(gauge);
+	mode = sbs_gauge_word(gauge, SBS_MODE);
+	if (mode < 0)
+		return mode;
+
+	/* The pack tells when recovery is off; users ask whether it is on. */
+	mode ^= SB202_MODE_NO_RECOVERY;
+
+	return sysfs_emit(buf, "%d\n", !!(mode & sb202_which(&attr->attr)));
+}
+
+static ssize_t sb202_events_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct sbs_gauge *gauge = to_sbs_gauge(dev);
+
+	guard(sbs_snapshot)(gauge);
+
+	return sysfs_emit(buf, "%u\n", sb202_which(&attr->attr) == SB202_STATUS_PROTECTION ?
+			  gauge->sb202.protection_events : gauge->sb202.regulator_events);
+}
+
+static ssize_t balancing_cells_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	static const char * const names[SB202_MAX_CELLS] = { "1", "2", "3", "4" };
+	struct sbs_gauge *gauge = to_sbs_gauge(dev);
+	int cells;
+
+	guard(sbs_snapshot)(gauge);
+	cells = sb202_balancing_cells(gauge);
+
+	return cells < 0 ? cells : sbs_gauge_emit_set(buf, cells, names, ARRAY_SIZE(names));
+}
+
+static SB202_ATTR(charge_fet, sb202_mode_bit_show, SB202_CHARGE_FET << 2);
+static SB202_ATTR(discharge_fet, sb202_mode_bit_show, SB202_DISCHARGE_FET << 2);
+static SB202_ATTR(current_protection, sb202_mode_bit_show, SB202_MODE_CURRENT_PROTECTION);
+static SB202_ATTR(deep_undervoltage, sb202_mode_bit_show, SB202_MODE_NO_RECOVERY);
+static SB202_ATTR(protection_events, sb202_events_show, SB202_STATUS_PROTECTION);
+static SB202_ATTR(regulator_events, sb202_events_show, SB202_STATUS_REGULATOR);
+static DEVICE_ATTR_RO(balancing_cells);
+
+static struct attribute *sb202_state_attrs[] = {
+	&sb202_charge_fet.attr.attr,
+	&sb202_discharge_fet.attr.attr,
+	&sb202_current_protection.attr.attr,
+	&sb202_deep_undervoltage.attr.attr,
+	&sb202_protection_events.attr.attr,
+	&sb202_regulator_events.attr.attr,
+	&dev_attr_balancing_cells.attr,
+	NULL
+};
+
+static const struct attribute_group sb202_state_group = {
+	.attrs = sb202_state_attrs,
+};
+
+static int sb202_get_property(struct sbs_gauge *gauge, enum power_supply_property property,
+			      int *value)
+{
+	int ret;
+
+	switch (property) {
+	case POWER_SUPPLY_PROP_AUTHENTIC:
+		ret = gauge->sb202.verdict;
+		*value = ret;
+		break;
+	case POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR:
+		ret = sb202_fet_forced(gauge, SB202_CHARGE_FET);
+		*value = ret ? POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE :
+			       POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO;
+		break;
+	default:
+		return -ENODATA;
+	}
+
+	return ret < 0 ? -ENODATA : 0;
+}
+
+static int sb202_set_charge_behaviour(struct sbs_gauge *gauge, int behaviour)
+{
+	bool off = behaviour == POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE;
+
+	if (!off && behaviour != POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO)
+		return -EINVAL;
+
+	return sb202_force_fet(gauge, SB202_CHARGE_FET, off);
+}
+
+static int sb202_health(struct sbs_gauge *gauge)
+{
+	int mode = sbs_gauge_word(gauge, SBS_MODE);
+
+	/* Here the flag is clear only if the chip has failed its own start-up checks. */
+	if (!(sbs_gauge_word(gauge, SBS_STATUS) & SBS_STATUS_INITIALIZED))
+		return POWER_SUPPLY_HEALTH_UNSPEC_FAILURE;
+	if (mode < 0)
+		return mode;
+	if (mode & SB202_MODE_CURRENT_PROTECTION)
+		return POWER_SUPPLY_HEALTH_OVERCURRENT;
+	if (!(mode & SB202_MODE_NO_RECOVERY))
+		return POWER_SUPPLY_HEALTH_DEAD;
+
+	return POWER_SUPPLY_HEALTH_GOOD;
+}
+
+static void sb202_identify(struct sbs_gauge *gauge, struct sbs_identity *identity)
+{
+	const char *name = SBS_NAME(identity, SBS_DEVICE_NAME);
+	size_t prefix = str_has_prefix(name, "SB202-");
+	struct sbs_layout *layout = &identity->layout;
+	int n, word;
+
+	for (n = 1; n <= SB202_THERMISTORS; n++)
+		if (sbs_gauge_identity_word(gauge, identity, SB202_THERMISTOR(n)) > 0)
+			layout->thermistors |= BIT(n);
+
+	/* An absent cell reads 0, but so does a dead one: the name knows better. */
+	n = prefix ? name[prefix] - '0' : 0;
+	layout->cells = n >= SB202_MIN_CELLS && n <= SB202_MAX_CELLS ? n : 0;
+
+	for (n = SB202_MAX_CELLS; n > max_t(int, layout->cells, SB202_MIN_CELLS); n--) {
+		word = sbs_gauge_identity_word(gauge, identity, SB202_CELL(n));
+		if (word < 0 && !layout->cells)
+			return;
+		if (word > 0 && word <= SB202_MAX_CELL_MV)
+			break;
+	}
+	layout->cells = n;
+}
+
+static void sb202_inserted(struct sbs_gauge *gauge, bool same)
+{
+	struct sb202_state *state = &gauge->sb202;
+
+	state->verdict = -ENODATA;
+	state->challenge_due = true;
+	if (!same) {
+		state->fets_known = 0;
+		state->fets_forced = 0;
+	}
+}
+
+/* BatteryStatus is read for snapshots alone, so every trip passes through here. */
+static void sb202_observe(struct sbs_gauge *gauge, u8 command, u16 word)
+{
+	struct sb202_state *state = &gauge->sb202;
+
+	if (command == SBS_STATUS && (word & (SB202_STATUS_PROTECTION | SB202_STATUS_REGULATOR))) {
+		state->protection_events += !!(word & SB202_STATUS_PROTECTION);
+		state->regulator_events += !!(word & SB202_STATUS_REGULATOR);
+		gauge->changes++;
+	} else if (command == SBS_MODE) {
+		sb202_observe_fets(gauge, word);
+		if ((word ^ state->mode) & SB202_MODE_ANNOUNCED)
+			gauge->changes++;
+		state->mode = word;
+	}
+}
+
+static int sb202_publish(struct sbs_gauge *gauge, struct sbs_layout layout)
+{
+	struct sb202_state *state = &gauge->sb202;
+	int ret;
+
+	if (!memcmp(&layout, &state->published, sizeof(layout)) && !!layout.cells == !!state->iio)
+		return 0;
+
+	state->published = layout;
+	ret = sb202_publish_iio(gauge, layout) ?:
+	      sysfs_update_group(&gauge->supply->dev.kobj, &sb202_layout_group);
+	/* With no IIO device, the next call tries again. */
+	if (ret)
+		sb202_publish_iio(gauge, (struct sbs_layout){ });
+
+	return ret;
+}
+
+static const enum power_supply_property sb202_properties[] = {
+	POWER_SUPPLY_PROP_AUTHENTIC,
+	POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR,
+};
+
+static const struct attribute_group *sb202_groups[] = {
+	&sbs_gauge_group,
+	&sb202_layout_group,
+	&sb202_state_group,
+	&sb202_control_group,
+	&sb202_auth_group,
+	NULL
+};
+
+const struct sbs_variant sb202_variant = {
+	.rules = {
+		/* MaxError cancels storage mode; the others hold the clock low. */
+		.never_read = BIT_ULL(SBS_MAX_ERROR) | BIT_ULL(SB202_FET_DISABLE) |
+			      BIT_ULL(SB202_STORAGE_MODE) | BIT_ULL(SB202_UNUSED),
+		.block_length = I2C_SMBUS_BLOCK_MAX,
+		/* It would take the PEC for data, and store the wrong value. */
+		.no_write_pec = true,
+	},
+	.unadvertised_pec = true,
+	.always_charge = true,
+	.fixed_mode = true,
+	.voltages_per_cell = true,
+	.standby_ma = 10,
+	.properties = sb202_properties,
+	.num_properties = ARRAY_SIZE(sb202_properties),
+	.charge_behaviours = BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO) |
+			     BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE),
+	.groups = sb202_groups,
+	.get_property = sb202_get_property,
+	.set_charge_behaviour = sb202_set_charge_behaviour,
+	.health = sb202_health,
+	.identify = sb202_identify,
+	.inserted = sb202_inserted,
+	.observe = sb202_observe,
+	.watch = sb202_authenticate_if_due,
+	.publish = sb202_publish,
+};

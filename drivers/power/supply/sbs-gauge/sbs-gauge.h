@@ -1,0 +1,313 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Smart battery driver. Data flows one way: the bus, a snapshot of the pack's
+ * words, then the properties, attributes and channels decoded from it.
+ */
+#ifndef SBS_GAUGE_H
+#define SBS_GAUGE_H
+
+#include <linux/bits.h>
+#include <linux/cleanup.h>
+#include <linux/ktime.h>
+#include <linux/mutex.h>
+#include <linux/power_supply.h>
+#include <linux/types.h>
+#include <linux/workqueue.h>
+
+#include "bus.h"
+
+enum sbs_command {
+	SBS_MANUFACTURER_ACCESS		= 0x00,
+	SBS_CAPACITY_ALARM		= 0x01,
+	SBS_TIME_ALARM			= 0x02,
+	SBS_MODE			= 0x03,
+	SBS_AT_RATE			= 0x04,
+	SBS_AT_RATE_TIME_TO_FULL	= 0x05,
+	SBS_AT_RATE_TIME_TO_EMPTY	= 0x06,
+	SBS_AT_RATE_OK			= 0x07,
+	SBS_TEMPERATURE			= 0x08,
+	SBS_VOLTAGE			= 0x09,
+	SBS_CURRENT			= 0x0a,
+	SBS_AVERAGE_CURRENT		= 0x0b,
+	SBS_MAX_ERROR			= 0x0c,
+	SBS_RELATIVE_CHARGE		= 0x0d,
+	SBS_ABSOLUTE_CHARGE		= 0x0e,
+	SBS_REMAINING_CAPACITY		= 0x0f,
+	SBS_FULL_CAPACITY		= 0x10,
+	SBS_RUN_TIME_TO_EMPTY		= 0x11,
+	SBS_AVERAGE_TIME_TO_EMPTY	= 0x12,
+	SBS_AVERAGE_TIME_TO_FULL	= 0x13,
+	SBS_CHARGING_CURRENT		= 0x14,
+	SBS_CHARGING_VOLTAGE		= 0x15,
+	SBS_STATUS			= 0x16,
+	SBS_CYCLE_COUNT			= 0x17,
+	SBS_DESIGN_CAPACITY		= 0x18,
+	SBS_DESIGN_VOLTAGE		= 0x19,
+	SBS_SPECIFICATION		= 0x1a,
+	SBS_MANUFACTURE_DATE		= 0x1b,
+	SBS_SERIAL_NUMBER		= 0x1c,
+	SBS_MANUFACTURER_NAME		= 0x20,
+	SBS_DEVICE_NAME			= 0x21,
+	SBS_DEVICE_CHEMISTRY		= 0x22,
+	SBS_MANUFACTURER_DATA		= 0x23,
+};
+
+#define SBS_MODE_ENERGY			BIT(15)
+#define SBS_MODE_NO_CHARGER_BROADCASTS	BIT(14)
+#define SBS_MODE_NO_ALARM_BROADCASTS	BIT(13)
+#define SBS_MODE_WANTS_CONDITIONING	BIT(7)
+
+#define SBS_STATUS_OVERCHARGED		BIT(15)
+#define SBS_STATUS_TERMINATE_CHARGE	BIT(14)
+#define SBS_STATUS_OVERTEMPERATURE	BIT(12)
+#define SBS_STATUS_TERMINATE_DISCHARGE	BIT(11)
+#define SBS_STATUS_CAPACITY_ALARM	BIT(9)
+#define SBS_STATUS_TIME_ALARM		BIT(8)
+#define SBS_STATUS_INITIALIZED		BIT(7)
+#define SBS_STATUS_DISCHARGING		BIT(6)
+#define SBS_STATUS_FULL			BIT(5)
+#define SBS_STATUS_EMPTY		BIT(4)
+#define SBS_STATUS_ALARMS		(GENMASK(15, 14) | GENMASK(12, 11) | GENMASK(9, 8))
+
+#define SBS_SPECIFICATION_VERSION	GENMASK(7, 4)
+#define SBS_SPECIFICATION_VSCALE	GENMASK(11, 8)
+#define SBS_SPECIFICATION_IPSCALE	GENMASK(15, 12)
+#define SBS_VERSION_WITH_PEC		3
+
+#define SBS_NOT_APPLICABLE		0xffff
+
+#define SBS_CACHE_MS			1000
+#define SBS_POLL_MAX_MS			3600000
+
+enum sbs_unit { SBS_UNIT_UNKNOWN, SBS_UNIT_CHARGE, SBS_UNIT_ENERGY };
+
+/**
+ * struct sbs_layout - the sensors that a pack reports one by one
+ * @cells: how many, or 0 if it does not say
+ * @thermistors: bit N is set if thermistor N, from 1, is fitted
+ */
+struct sbs_layout {
+	u8 cells;
+	u8 thermistors;
+};
+
+/**
+ * struct sbs_identity - what is read once per insertion. Compared with memcmp().
+ * @missing: the commands that gave nothing, and are asked again
+ * @specification: the word, or -ENODATA
+ * @design_voltage: likewise
+ * @date: likewise
+ * @serial: likewise
+ * @serial_text: the serial number for display
+ * @names: manufacturer, device and chemistry; printable, and empty if unknown
+ * @layout: set by the variant
+ */
+struct sbs_identity {
+	u64 missing;
+	int specification;
+	int design_voltage;
+	int date;
+	int serial;
+	char serial_text[5];
+	char names[3][I2C_SMBUS_BLOCK_MAX + 1];
+	struct sbs_layout layout;
+};
+
+#define SBS_NAME(identity, command) ((identity)->names[(command) - SBS_MANUFACTURER_NAME])
+
+struct sbs_gauge;
+
+/**
+ * struct sbs_variant - a kind of pack, by how it departs from plain SBS 1.1
+ * @rules: for the bus
+ * @unadvertised_pec: replies carry a PEC whatever SpecificationInfo says
+ * @always_charge: capacities are in mAh whatever BatteryMode says
+ * @fixed_mode: BatteryMode cannot be written
+ * @voltages_per_cell: DesignVoltage and ChargingVoltage are those of one cell
+ * @standby_ma: a current below this is no current
+ * @properties: beyond the standard ones
+ * @num_properties: how many
+ * @charge_behaviours: as in &struct power_supply_desc
+ * @groups: all attributes of the supply
+ * @get_property: for @properties
+ * @set_charge_behaviour: needed with @charge_behaviours
+ * @health: a fault that outranks the standard ones, or POWER_SUPPLY_HEALTH_GOOD
+ * @identify: add to the identity of a pack
+ * @inserted: a pack has been identified; @same as the one before, or not
+ * @observe: sees each word that enters a snapshot
+ * @watch: slow work, from the watch
+ * @publish: make files and devices match a layout; without the lock, and
+ *	with an empty layout at unbind
+ *
+ * The callbacks are optional, and run under the lock.
+ */
+struct sbs_variant {
+	struct sbs_bus_rules rules;
+	bool unadvertised_pec;
+	bool always_charge;
+	bool fixed_mode;
+	bool voltages_per_cell;
+	u8 standby_ma;
+	const enum power_supply_property *properties;
+	size_t num_properties;
+	u8 charge_behaviours;
+	const struct attribute_group **groups;
+
+	int (*get_property)(struct sbs_gauge *gauge, enum power_supply_property property,
+			    int *value);
+	int (*set_charge_behaviour)(struct sbs_gauge *gauge, int behaviour);
+	int (*health)(struct sbs_gauge *gauge);
+	void (*identify)(struct sbs_gauge *gauge, struct sbs_identity *identity);
+	void (*inserted)(struct sbs_gauge *gauge, bool same);
+	void (*observe)(struct sbs_gauge *gauge, u8 command, u16 word);
+	void (*watch)(struct sbs_gauge *gauge);
+	int (*publish)(struct sbs_gauge *gauge, struct sbs_layout layout);
+};
+
+/**
+ * struct sb202_state - the SB202's extensions
+ * @protection_events: how often that clear-on-read bit was found set
+ * @regulator_events: likewise
+ * @mode: the last BatteryMode, to notice a change
+ * @fets_known: the FETs for which we know whether they are forced off
+ * @fets_forced: those among them that are
+ * @challenge_due: the watch is to authenticate the pack
+ * @verdict: 1 if it passed, 0 if it failed, or why it was not challenged
+ * @published: the layout that the files and @iio show; not under the lock
+ * @iio: the cells and temperatures, or NULL; not under the lock
+ */
+struct sb202_state {
+	u32 protection_events;
+	u32 regulator_events;
+	u16 mode;
+	u8 fets_known;
+	u8 fets_forced;
+	bool challenge_due;
+	int verdict;
+	struct sbs_layout published;
+	struct iio_dev *iio;
+};
+
+/**
+ * struct sbs_summary - what is worth a uevent when it changes; no padding
+ * @packs: as in &struct sbs_gauge
+ * @changes: likewise
+ * @present: likewise
+ * @authentic: that property, or -ENODATA
+ * @alarms: the alarm bits of BatteryStatus
+ * @properties: those that the watch follows
+ */
+struct sbs_summary {
+	u32 packs;
+	u32 changes;
+	int present;
+	int authentic;
+	int alarms;
+	int properties[5];
+};
+
+/**
+ * struct sbs_gauge - a battery slot
+ * @dev: the I2C device
+ * @variant: the kind of pack it takes
+ * @detect: the optional GPIO
+ * @desc: of @supply
+ * @supply: the class device
+ * @watch: the work that polls, authenticates and announces
+ * @lock: guards all that follows, and keeps transactions together
+ * @bus: the link
+ * @watching: @watch may be queued
+ * @suspended: the bus must not be used
+ * @poll_ms: 0 for no polling
+ * @settled: until then, a pack that @detect sees may still be starting
+ * @present: a pack answers, and @identity is its own
+ * @garbled: a pack answers, but too badly to count as @present
+ * @packs: counts changes of @identity
+ * @changes: counts changes that only the variant sees
+ * @identity: of the pack, or of the last one
+ * @unit: what its capacities count
+ * @expires: when the snapshot does, in boot time
+ * @cached: the commands that are in the snapshot
+ * @words: their values, or -ENODATA
+ * @manufacturer_data: the one block of the snapshot
+ * @announced: what the last uevent told
+ * @sb202: unused for other packs
+ */
+struct sbs_gauge {
+	struct device *dev;
+	const struct sbs_variant *variant;
+	struct gpio_desc *detect;
+	struct power_supply_desc desc;
+	struct power_supply *supply;
+	struct delayed_work watch;
+
+	struct mutex lock; /* see above */
+	struct sbs_bus bus;
+	bool watching;
+	bool suspended;
+	unsigned int poll_ms;
+	ktime_t settled;
+
+	bool present;
+	bool garbled;
+	u32 packs;
+	u32 changes;
+	struct sbs_identity identity;
+	enum sbs_unit unit;
+	ktime_t expires;
+	u64 cached;
+	int words[SBS_COMMANDS];
+	struct sbs_block manufacturer_data;
+	struct sbs_summary announced;
+
+	struct sb202_state sb202;
+};
+
+/* From the device of the supply, for its attributes. */
+static inline struct sbs_gauge *to_sbs_gauge(struct device *dev)
+{
+	return power_supply_get_drvdata(dev_get_drvdata(dev));
+}
+
+/* Have the watch run after @delay_ms. Needs the lock. */
+static inline void sbs_gauge_wake(struct sbs_gauge *gauge, unsigned int delay_ms)
+{
+	if (gauge->watching)
+		mod_delayed_work(system_freezable_wq, &gauge->watch, msecs_to_jiffies(delay_ms));
+}
+
+/* sbs-gauge-pack.c. All of these need the lock. */
+bool sbs_gauge_slot_empty(struct sbs_gauge *gauge);
+void sbs_gauge_refresh(struct sbs_gauge *gauge);
+void sbs_gauge_expire(struct sbs_gauge *gauge);
+void sbs_gauge_forget(struct sbs_gauge *gauge);
+bool sbs_gauge_answers(struct sbs_gauge *gauge);
+int sbs_gauge_identity_word(struct sbs_gauge *gauge, struct sbs_identity *identity, u8 command);
+int sbs_gauge_word(struct sbs_gauge *gauge, u8 command);
+const struct sbs_block *sbs_gauge_manufacturer_data(struct sbs_gauge *gauge);
+int sbs_gauge_begin_write(struct sbs_gauge *gauge);
+int sbs_gauge_write(struct sbs_gauge *gauge, u8 command, u16 word, u16 checked_bits);
+
+/* Hold the lock, with a snapshot that is no older than the cache time. */
+DEFINE_GUARD(sbs_snapshot, struct sbs_gauge *,
+	     mutex_lock(&_T->lock); sbs_gauge_refresh(_T), mutex_unlock(&_T->lock))
+
+/* sbs-gauge-decode.c. From the snapshot, under the lock. The only error is -ENODATA. */
+int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command);
+int sbs_gauge_capacity_step(struct sbs_gauge *gauge);
+int sbs_gauge_seconds(struct sbs_gauge *gauge, u8 command, int *value);
+int sbs_gauge_millicelsius(struct sbs_gauge *gauge, u8 command, int *value);
+int sbs_gauge_decicelsius(struct sbs_gauge *gauge, u8 command, int *value);
+int sbs_gauge_percent(struct sbs_gauge *gauge, u8 command, int *value);
+int sbs_gauge_property(struct sbs_gauge *gauge, enum power_supply_property property, int *value);
+/* Fills in the properties of gauge->desc, and their callbacks. */
+int sbs_gauge_describe(struct sbs_gauge *gauge);
+
+/* sbs-gauge-sysfs.c */
+extern const struct attribute_group sbs_gauge_group;
+ssize_t sbs_gauge_emit_set(char *buf, unsigned long bits, const char * const *names, size_t count);
+
+/* sbs-gauge-sb202.c */
+extern const struct sbs_variant sb202_variant;
+
+#endif

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The fault campaign on cellmon-battery, through the monitor under it. */
+#include <linux/module.h>
+
+#include "battery-rig.h"
+#include "lib/campaign-monitor.h"
+
+#define CELLS		6
+/* For the battery's work to take in a scan. */
+#define DIGEST_US	5000
+
+/* A cell is overcharged, so one switch must stay open while the other follows the readings. */
+static void start_overcharged(struct campaign *c)
+{
+	monitor_start(c);
+	monitor_set_cell(c, 1, 4260000);
+	rig_point_at_supply(c->rig, rig_platform_device(c->rig, "cellmon-battery."));
+}
+
+static void read_battery(struct campaign *c)
+{
+	s32 truth = monitor_move(c), uv;
+	struct rig *rig = c->rig;
+	bool discharging;
+
+	monitor_scan(false);
+	fsleep(DIGEST_US);
+	c->refused = rig_try_read(rig, "voltage_now") || kstrtos32(rig->text, 10, &uv);
+	if (!c->refused)
+		monitor_judge_uv(c, uv, truth, CELLS);
+
+	discharging = rig_sim_get(rig, "pin_discharge_enable");
+	if (rig_sim_get(rig, "pin_charge_enable") || (discharging && c->refused))
+		campaign_stray(c, 1, 0);
+	c->refused |= !discharging;
+}
+
+static const struct scenario scenarios[] = {
+	{
+		.name = "under cellmon-battery",
+		.board = "ltc6803",
+		.options = "chips=2 cells=3 battery=1",
+		.chips = 2,
+		.start = start_overcharged,
+		.act = read_battery,
+		.healed = monitor_healed,
+		QUICK(10, true),
+		LONG(2000, 2000),
+	},
+};
+
+static const void *each_scenario(const void *previous, char *text)
+{
+	return campaign_next(scenarios, ARRAY_SIZE(scenarios), CAMPAIGN_SOAK, previous, text);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE_PARAM(campaign_flips, each_scenario),
+	KUNIT_CASE_PARAM(campaign_faults, each_scenario),
+	KUNIT_CASE_PARAM(campaign_garbling, each_scenario),
+	{ }
+};
+
+static struct kunit_suite suite = { .name = CAMPAIGN_NAME("fault-battery"), .test_cases = cases };
+kunit_test_suite(suite);
+
+MODULE_AUTHOR("The cellmon project");
+MODULE_DESCRIPTION("The fault campaign on cellmon-battery");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,299 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A cell monitor in the fault campaign.
+ *
+ * This reaches into the core to start a scan at a chosen moment, and to see
+ * what a chip driver hands over before the core has confirmed it. Values come
+ * from the callback behind sysfs and from the buffer, as a user's do.
+ */
+#include <linux/iio/buffer.h>
+#include <linux/iio/buffer_impl.h>
+#include <linux/iio/trigger.h>
+
+#include "iio/cellmon/core/core.h"
+#include "campaign-monitor.h"
+
+#define MAX_CELLS	24
+
+/*
+ * Cells differ from each other, from scan to scan and when skewed by more than
+ * a converter's step, but by too little for the core to look twice.
+ */
+#define FIRST_CELL_UV	3700000
+#define BLED_CELL_UV	3760000
+#define AUX_UV		1000000
+#define SPREAD_UV	3500
+#define STEP_UV		5000
+#define STEPS		4
+#define SKEW_UV		20000
+
+#define NTC_MC		25000
+#define DIE_MC		30000
+#define TOLERANCE_MC	300
+
+/* What the manual promises of a result that has passed the confirmation. */
+#define CONFIRMED_UV	(50000 + (STEPS - 1) * STEP_UV)
+#define CONFIRMED_MC	5000
+
+/* Cases run one at a time, and the core uses @info until the board has gone. */
+static struct monitor {
+	struct campaign *campaign;
+	struct cellmon_state *st;
+	const struct cellmon_ops *driver;
+	struct cellmon_chip_info info;
+	struct cellmon_ops ops;
+	atomic_t end_round;
+	s32 cell_uv[MAX_CELLS];
+	s32 aux_uv;
+	s64 closures[MAX_CELLS];
+	s64 bled_ms[MAX_CELLS];
+} monitor;
+
+static s32 aux_uv(unsigned int chip)
+{
+	return monitor.aux_uv + chip * SPREAD_UV;
+}
+
+static void count_escapes(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *scans)
+{
+	struct campaign *c = monitor.campaign;
+	const s32 *truth = monitor.cell_uv;
+
+	monitor.driver->scan(cm, sensors, scans);
+	c->tally.scans++;
+
+	for (unsigned int chip = 0; chip < cm->num_chips; chip++) {
+		s32 error = 0;
+
+		for (unsigned int i = 0; i < cm->chips[chip].num_cells; i++, truth++)
+			error = max(error, abs(scans[chip].cell_uv[i] - *truth));
+		if (sensors && !scans[chip].aux_err[1])
+			error = max(error, abs(scans[chip].aux_uv[1] - aux_uv(chip)));
+		if (scans[chip].err || error <= cm->info->resolution_uv)
+			continue;
+
+		c->tally.escaped++;
+		if (c->kind != CAMPAIGN_GARBLING)
+			kunit_info(c->rig->test, "chip%u was %d uV off, with %s\n", chip + 1, error,
+				   c->fault);
+	}
+}
+
+static ktime_t shorten_round(struct cellmon *cm)
+{
+	return atomic_xchg(&monitor.end_round, 0) ? 0 : monitor.driver->round_left(cm);
+}
+
+void monitor_set_cell(struct campaign *c, unsigned int index, s32 uv)
+{
+	monitor.cell_uv[index] = uv;
+	rig_sim_set(c->rig, uv, "cell%u_uv", index + 1);
+}
+EXPORT_SYMBOL_GPL(monitor_set_cell);
+
+static s32 resting_uv(unsigned int index)
+{
+	if (index + 1 == MONITOR_BLED_CELL)
+		return BLED_CELL_UV;
+	return FIRST_CELL_UV + index % 8 * SPREAD_UV;
+}
+
+s32 monitor_move(struct campaign *c)
+{
+	struct cellmon_state *st = monitor.st;
+	s32 step_uv = c->tally.acts % STEPS * STEP_UV, total_uv = 0;
+	unsigned int top = 0;
+
+	/* Not in the middle of a background scan. */
+	guard(mutex)(&st->lock);
+	monitor.aux_uv = AUX_UV + step_uv;
+	for (unsigned int chip = 0; chip < st->cm.num_chips; chip++) {
+		top += st->cm.chips[chip].num_cells;
+		monitor_set_cell(c, top - 1, resting_uv(top - 1) + step_uv);
+		if (!st->watch.streaming)
+			rig_sim_set(c->rig, aux_uv(chip), "chip%u_aux2_uv", chip + 1);
+	}
+
+	for (unsigned int i = 0; i < st->num_cells; i++)
+		total_uv += monitor.cell_uv[i];
+	return total_uv;
+}
+EXPORT_SYMBOL_GPL(monitor_move);
+
+void monitor_start(struct campaign *c)
+{
+	struct rig *rig = c->rig;
+	struct cellmon_state *st;
+
+	rig_sim_set(rig, 0, "bleed_ohms");
+	rig_sim_set(rig, SKEW_UV, "skew_uv");
+	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, NULL));
+	/* From here on, the scenario says when to scan. */
+	rig_write(rig, "0.01", "sampling_frequency");
+
+	st = cellmon_state(dev_get_drvdata(cellmon_sim_device(rig->sim)));
+	KUNIT_ASSERT_LE(rig->test, st->num_cells, MAX_CELLS);
+	monitor = (struct monitor){
+		.campaign = c,
+		.st = st,
+		.driver = st->cm.info->ops,
+		.info = *st->cm.info,
+		.ops = *st->cm.info->ops,
+	};
+	monitor.info.ops = &monitor.ops;
+	monitor.ops.scan = count_escapes;
+	monitor.ops.round_left = shorten_round;
+
+	for (unsigned int i = 0; i < st->num_cells; i++)
+		monitor_set_cell(c, i, resting_uv(i));
+	monitor_move(c);
+	scoped_guard(mutex, &st->lock)
+		st->cm.info = &monitor.info;
+	monitor_scan(false);
+}
+EXPORT_SYMBOL_GPL(monitor_start);
+
+void monitor_start_stream(struct campaign *c)
+{
+	monitor_start(c);
+	for (unsigned int n = 1; n <= monitor.st->num_cells; n++)
+		rig_write(c->rig, "1", "scan_elements/" CELL(n, "en"));
+	rig_write(c->rig, "1", "buffer/enable");
+
+	/* From here on, monitor_sample() fires the trigger. */
+	scoped_guard(mutex, &monitor.st->lock)
+		monitor.st->watch.next_sample = KTIME_MAX;
+	flush_work(&monitor.st->watch.work);
+}
+EXPORT_SYMBOL_GPL(monitor_start_stream);
+
+void monitor_scan(bool end_round)
+{
+	atomic_set(&monitor.end_round, end_round);
+	cellmon_scan_soon(&monitor.st->cm);
+	flush_work(&monitor.st->watch.work);
+	atomic_set(&monitor.end_round, 0);
+}
+EXPORT_SYMBOL_GPL(monitor_scan);
+
+bool monitor_is_balancing(void)
+{
+	guard(mutex)(&monitor.st->lock);
+	return monitor.st->balance.policy.cells[MONITOR_BLED_CELL - 1].closed;
+}
+EXPORT_SYMBOL_GPL(monitor_is_balancing);
+
+static void judge(struct campaign *c, s32 value, s32 truth, s32 tolerance, s32 confirmed)
+{
+	s32 error = abs(value - truth);
+
+	campaign_judge(c, error <= tolerance, "%d for %d", value, truth);
+	if (error > confirmed + tolerance)
+		KUNIT_FAIL(c->rig->test, "%d for %d was not confirmed, with %s", value, truth,
+			   c->fault);
+}
+
+void monitor_judge_uv(struct campaign *c, s32 uv, s32 truth, unsigned int cells)
+{
+	s32 tolerance = cells * monitor.info.resolution_uv;
+
+	judge(c, uv, truth, tolerance, cells * CONFIRMED_UV);
+	if (abs(uv - truth) > tolerance)
+		c->tally.worst_uv = max_t(unsigned int, c->tally.worst_uv, abs(uv - truth));
+}
+EXPORT_SYMBOL_GPL(monitor_judge_uv);
+
+static void judge_channel(struct campaign *c, const struct iio_chan_spec *spec)
+{
+	const struct cellmon_channel *channel = &monitor.st->channels[spec->address];
+	struct iio_dev *indio_dev = monitor.st->cm.indio_dev;
+	int value, unused;
+
+	if (channel->kind == CELLMON_STACK)
+		return;
+
+	if (indio_dev->info->read_raw(indio_dev, spec, &value, &unused, IIO_CHAN_INFO_RAW) < 0)
+		c->refused = true;
+	else if (channel->kind == CELLMON_CELL)
+		monitor_judge_uv(c, value, monitor.cell_uv[spec->address], 1);
+	else if (channel->kind == CELLMON_AUX)
+		monitor_judge_uv(c, value, aux_uv(channel->chip), 1);
+	else
+		judge(c, value, channel->kind == CELLMON_DIE ? DIE_MC : NTC_MC, TOLERANCE_MC,
+		      CONFIRMED_MC);
+}
+
+void monitor_read(struct campaign *c)
+{
+	const struct iio_chan_spec *spec = monitor.st->cm.indio_dev->channels;
+	const char *status;
+
+	monitor_move(c);
+	monitor_scan(true);
+	for (; spec->type != IIO_TIMESTAMP; spec++)
+		judge_channel(c, spec);
+
+	if (c->kind != CAMPAIGN_FLIPS)
+		return;
+
+	/* Reading clears an AS8506C master's weak cells, so a flip there cannot be undone. */
+	status = rig_read(c->rig, "status");
+	if (strcmp(status, "ok") &&
+	    (strcmp(status, "weak") || strcmp(monitor.info.name, "as8506c")))
+		KUNIT_FAIL(c->rig->test, "the status is '%s', with %s", status, c->fault);
+}
+EXPORT_SYMBOL_GPL(monitor_read);
+
+void monitor_sample(struct campaign *c)
+{
+	struct iio_buffer *buffer = monitor.st->cm.indio_dev->buffer;
+	s32 sample[MAX_CELLS];
+
+	while (!iio_pop_from_buffer(buffer, sample))
+		;
+	monitor_move(c);
+	iio_trigger_poll_nested(monitor.st->trigger);
+
+	c->refused = iio_pop_from_buffer(buffer, sample);
+	for (unsigned int i = 0; i < monitor.st->num_cells && !c->refused; i++)
+		monitor_judge_uv(c, sample[i], monitor.cell_uv[i], 1);
+}
+EXPORT_SYMBOL_GPL(monitor_sample);
+
+unsigned int monitor_count_strays(struct campaign *c)
+{
+	unsigned int closed = 0;
+
+	for (unsigned int i = 0; i < monitor.st->num_cells; i++) {
+		s64 closures = rig_sim_get(c->rig, "cell%u_closures", i + 1), bled_ms;
+
+		if (closures == monitor.closures[i] ||
+		    (i + 1 == MONITOR_BLED_CELL && c->scenario->bleeds))
+			continue;
+
+		/* It is counted once it has opened. */
+		if (rig_sim_get(c->rig, "cell%u_bleeding", i + 1)) {
+			closed++;
+			continue;
+		}
+		bled_ms = rig_sim_get(c->rig, "cell%u_bled_ms", i + 1);
+		campaign_stray(c, closures - monitor.closures[i], bled_ms - monitor.bled_ms[i]);
+		monitor.closures[i] = closures;
+		monitor.bled_ms[i] = bled_ms;
+	}
+	return closed;
+}
+EXPORT_SYMBOL_GPL(monitor_count_strays);
+
+/* Once the bus is good again, a switch that nobody wants opens by itself. */
+void monitor_healed(struct campaign *c)
+{
+	if (c->refused && c->scenario->bleeds)
+		fsleep(2 * CELLMON_BALANCE_PERIOD / NSEC_PER_USEC + 100000);
+
+	KUNIT_EXPECT_EQ_MSG(c->rig->test, monitor_count_strays(c), 0, "after %s", c->fault);
+	if (!monitor_is_balancing())
+		KUNIT_EXPECT_EQ_MSG(c->rig->test, rig_sim_get(c->rig, "closed_switches"), 0,
+				    "after %s", c->fault);
+}
+EXPORT_SYMBOL_GPL(monitor_healed);

@@ -1,0 +1,163 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What a chain of monitors is connected to: cells, bleed resistors, sense wires
+ * and thermistors. All but sim_stack_create() need the board's lock.
+ *
+ * A model that catches up passes the time at which each thing happened. For one
+ * cell those times should not go back; one that does counts as the latest.
+ */
+#ifndef SIM_STACK_H
+#define SIM_STACK_H
+
+#include "sim/board.h"
+
+#define SIM_INPUTS_PER_CHIP 2
+
+/**
+ * struct sim_cell - a cell with its balance switch
+ * @stack: the stack that it is part of
+ * @bleeding: the switch is closed
+ * @open_wire: the sense wire at its top is broken
+ * @switched: when the switch last moved
+ */
+struct sim_cell {
+	struct sim_stack *stack;
+	bool bleeding;
+	bool open_wire;
+	ktime_t switched;
+
+	/* private: cell.c's */
+	struct sim_chip *chip;
+	ktime_t updated;
+	s64 charge_nc;
+	s64 capacity_uah;
+	s64 paused_ns;
+	int curve_uv;
+	int offset_uv;
+	int balancer_ua;
+	s64 bled_ns;
+	s64 closures;
+};
+
+enum sim_ntc_fault { SIM_NTC_GOOD, SIM_NTC_OPEN, SIM_NTC_SHORTED };
+
+/* A temperature input: a thermistor in a divider, or else a plain voltage. */
+struct sim_input {
+	bool thermistor;
+	int ntc_mc;
+	int ntc_fault;
+	int aux_uv;
+
+	/* private: the divider's ratio at @ratio_mc */
+	int ratio_mc;
+	u32 ratio;
+};
+
+/**
+ * struct sim_chip - the surroundings of one monitor
+ * @stack: the stack that it is part of
+ * @index: its place, from 0 at the bottom
+ * @cells: its connected cells, lowest first; the model maps them to its inputs
+ * @cell_count: how many
+ * @inputs: its temperature inputs
+ * @die_mc: its die temperature
+ */
+struct sim_chip {
+	struct sim_stack *stack;
+	unsigned int index;
+	struct sim_cell *cells;
+	unsigned int cell_count;
+	struct sim_input inputs[SIM_INPUTS_PER_CHIP];
+	int die_mc;
+};
+
+/**
+ * struct sim_stack_type - what a kind of monitor asks of its stack
+ * @default_chips: the length of the chain if no option gives it
+ * @default_cells: the cells of that chain, if its chips are not all full
+ * @max_chips: the longest chain; allow more than the driver does
+ * @min_cells: per chip
+ * @max_cells: per chip
+ * @thermistor_high_side: the thermistor is between the supply and the input
+ * @awake: whether chip @index is out of standby, for awake_chips
+ * @reset: a power-on reset of chip @index, for chip<N>_reset
+ */
+struct sim_stack_type {
+	unsigned int default_chips;
+	unsigned int default_cells;
+	unsigned int max_chips;
+	unsigned int min_cells;
+	unsigned int max_cells;
+	bool thermistor_high_side;
+	bool (*awake)(struct cellmon_sim *sim, unsigned int index);
+	void (*reset)(struct cellmon_sim *sim, unsigned int index);
+};
+
+/**
+ * struct sim_stack - the cells and chips of a board
+ * @sim: the board
+ * @type: the kind of monitor
+ * @chips: bottom first
+ * @chip_count: how many
+ * @cells: bottom first
+ * @cell_count: how many
+ * @reachable_chips: the chain is cut above this many; the model honours it
+ * @conversions: the model adds one for each conversion that the host starts
+ *	and the bottom chip runs
+ * @bleed_ohms: each bleed resistor; 0 if a closed switch draws nothing
+ */
+struct sim_stack {
+	struct cellmon_sim *sim;
+	const struct sim_stack_type *type;
+	struct sim_chip *chips;
+	unsigned int chip_count;
+	struct sim_cell *cells;
+	unsigned int cell_count;
+	int reachable_chips;
+	s64 conversions;
+	int bleed_ohms;
+
+	/* private: the framework's */
+	const struct sim_chemistry *chemistry;
+	bool bottom_wire_open;
+	int noise_uv;
+	int current_ua;
+	int resistance_uohm;
+	int relaxation_uohm;
+	int relaxation_ms;
+	int polarisation_uv;
+	ktime_t current_since;
+	int skew_uv;
+	int settle_us;
+	s64 capacity_uah;
+	int capacity_spread_ppm;
+};
+
+/*
+ * Set sim->stack from the options chips, cells, thermistors and chemistry, add
+ * its controls, and describe cells-per-chip and the thermistors to the driver.
+ */
+int sim_stack_create(struct cellmon_sim *sim, const struct sim_stack_type *type);
+
+/* The true voltage at the cell's terminals. */
+int sim_cell_true_uv(struct sim_cell *cell, ktime_t when);
+/* What the chip's pins see: noise, and the skew of its own and its neighbours' switches. */
+int sim_cell_sense_uv(struct sim_cell *cell, ktime_t when);
+/* The same for a chip that takes the switches out of the way while it measures. */
+int sim_cell_sense_unloaded_uv(struct sim_cell *cell, ktime_t when);
+void sim_cell_set_switch(struct sim_cell *cell, bool closed, ktime_t when);
+/* The chip has held a closed switch open for @ns, too briefly to count as a move. */
+void sim_cell_pause_bleeding(struct sim_cell *cell, s64 ns);
+/* The current that an active balancer drives into the cell from @when on. */
+void sim_cell_set_balancer_ua(struct sim_cell *cell, int ua, ktime_t when);
+
+/*
+ * Whether a sense wire is broken: @tap 0 is below the chip's first cell and
+ * @tap n above its nth. What the chip then reads is for the model to say.
+ */
+bool sim_chip_wire_open(const struct sim_chip *chip, unsigned int tap);
+
+/* The voltage at temperature input 0 or 1 when @excitation_uv feeds its divider. */
+int sim_chip_input_uv(struct sim_chip *chip, unsigned int input, int excitation_uv);
+
+#endif
