@@ -3,7 +3,8 @@
 obj-$(CONFIG_CELLMON_SIM) += sim/
 
 # Each *-test.c is a module of its own, which the test runner finds by name.
-obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(patsubst $(src)/%.c,%.o,$(wildcard $(src)/*/*-test.c))
+CELLMON_SUITES ?= $(patsubst $(src)/%,%,$(wildcard $(src)/*/*-test.c))
+obj-$(CONFIG_CELLMON_KUNIT_TEST) += $(CELLMON_SUITES:.c=.o)
 
 obj-$(CONFIG_CELLMON_KUNIT_TEST) += cellmon-harness.o
 cellmon-harness-y := lib/harness.o lib/overlay.dtbo.o

@@ -13,6 +13,7 @@
 #include <linux/workqueue.h>
 
 #include "iio/cellmon/cellmon.h"
+#include "iio/cellmon/cellmon-listener.h"
 #include "policy.h"
 
 /* The longest that a closed switch goes unwatched; half the shortest watchdog. */
@@ -35,26 +36,6 @@ enum cellmon_side {
 	CELLMON_UNDER,
 	CELLMON_OVER,
 	CELLMON_SIDES
-};
-
-/* The words of the status files. */
-enum cellmon_flag {
-	CELLMON_UNDERVOLTAGE,
-	CELLMON_OVERVOLTAGE,
-	CELLMON_OPEN_WIRE,
-	CELLMON_UNREACHABLE,
-	CELLMON_OUT_OF_RANGE,
-	CELLMON_WEAK,
-	CELLMON_UNDERTEMPERATURE,
-	CELLMON_OVERTEMPERATURE,
-	CELLMON_SENSOR_FAULT,
-	CELLMON_CHIP_RESET,
-	CELLMON_DIE_WARNING,
-	CELLMON_DIE_SHUTDOWN,
-	CELLMON_INPUT_WARNING,
-	CELLMON_INPUT_SHUTDOWN,
-	CELLMON_SELF_TEST_FAILED,
-	CELLMON_FLAGS
 };
 
 enum cellmon_core_counter {

@@ -55,6 +55,18 @@ void cellmon_release(struct cellmon *cm)
 }
 EXPORT_SYMBOL_GPL(cellmon_release);
 
+int cellmon_call(struct cellmon *cm, int (*function)(struct cellmon *cm, void *arg), void *arg)
+{
+	int ret = cellmon_claim(cm);
+
+	if (ret)
+		return ret;
+	ret = function(cm, arg);
+	cellmon_release(cm);
+	return ret;
+}
+EXPORT_SYMBOL_GPL(cellmon_call);
+
 static int cellmon_runtime_suspend(struct device *dev)
 {
 	struct cellmon *cm = dev_get_drvdata(dev);

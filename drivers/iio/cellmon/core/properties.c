@@ -4,20 +4,18 @@
 
 #include "core.h"
 
-#define MAX_CHIPS	64
-
 /* Fills in the chips and the cell count. */
 int cellmon_read_chain(struct cellmon_state *st)
 {
 	const struct cellmon_chip_info *info = st->cm.info;
 	struct device *dev = st->cm.dev;
-	u32 cells[MAX_CHIPS];
+	u32 cells[CELLMON_MAX_CHIPS];
 	int count, ret;
 
 	count = device_property_count_u32(dev, "cells-per-chip");
 	if (count <= 0)
 		return dev_err_probe(dev, -EINVAL, "cells-per-chip is missing or empty\n");
-	if (count > min(info->max_chips, MAX_CHIPS))
+	if (count > min(info->max_chips, CELLMON_MAX_CHIPS))
 		return dev_err_probe(dev, -EINVAL,
 				     "cells-per-chip lists %d chips; the limit is %u\n",
 				     count, info->max_chips);
