@@ -54,13 +54,13 @@ static inline void bench_init(struct bench *b, const struct pack_ocv_table *tabl
 		.ocv_count = 1,
 	};
 	b->sample = (struct pack_sample) { .coldest_mc = 25000, .hottest_mc = 25000 };
-	gauge_init(&b->gauge, &b->pack);
+	cellmon_gauge_init(&b->gauge, &b->pack);
 }
 
 static inline void bench_step(struct bench *b, s64 ms)
 {
 	b->sample.ms += ms;
-	gauge_update(&b->gauge, &b->pack, &b->sample);
+	cellmon_gauge_update(&b->gauge, &b->pack, &b->sample);
 	b->sample.after_gap = false;
 }
 
@@ -83,12 +83,12 @@ static inline void bench_hold(struct bench *b, int lowest_mv, int highest_mv, in
 
 static inline struct gauge_level bench_level(const struct bench *b)
 {
-	return gauge_level(&b->gauge, &b->pack);
+	return cellmon_gauge_level(&b->gauge, &b->pack);
 }
 
 static inline int bench_status(const struct bench *b)
 {
-	return gauge_status(&b->gauge, &b->pack);
+	return cellmon_gauge_status(&b->gauge, &b->pack);
 }
 
 #endif

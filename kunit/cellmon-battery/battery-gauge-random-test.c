@@ -154,8 +154,8 @@ static void expect_sane(struct kunit *test, struct bench *b)
 {
 	struct gauge_level level = bench_level(b);
 	s32 ua = b->sample.current_ua;
-	int seconds = ua < 0 ? gauge_seconds_to_empty(&b->gauge, &b->pack, ua) :
-			       gauge_seconds_to_full(&b->gauge, &b->pack, ua);
+	int seconds = ua < 0 ? cellmon_gauge_seconds_to_empty(&b->gauge, &b->pack, ua) :
+			       cellmon_gauge_seconds_to_full(&b->gauge, &b->pack, ua);
 
 	KUNIT_ASSERT_TRUE(test, level.percent >= 0 && level.percent <= 100);
 	KUNIT_ASSERT_TRUE(test, level.margin_percent >= 1 && level.margin_percent <= 100);
@@ -177,7 +177,7 @@ static void nonsense_stays_in_range(struct kunit *test)
 		b->pack.design_uah = run < 2 ? GAUGE_MAX_DESIGN_UAH :
 				     1000 + any_size(&random, GAUGE_MAX_DESIGN_UAH / 1000) * 998;
 		b->pack.resistance_uohm = any_size(&random, S32_MAX);
-		gauge_init(&b->gauge, &b->pack);
+		cellmon_gauge_init(&b->gauge, &b->pack);
 
 		for (int i = 0; i < 200; i++) {
 			int lowest_mv = between(&random, -300, 5000);
@@ -189,8 +189,9 @@ static void nonsense_stays_in_range(struct kunit *test)
 			bench_step(b, any_size(&random, 1000000));
 			expect_sane(test, b);
 		}
-		gauge_save(&b->gauge, &b->pack, text);
-		KUNIT_EXPECT_NULL_MSG(test, gauge_restore(&b->gauge, &b->pack, text), "%s", text);
+		cellmon_gauge_save(&b->gauge, &b->pack, text);
+		KUNIT_EXPECT_NULL_MSG(test, cellmon_gauge_restore(&b->gauge, &b->pack, text), "%s",
+				      text);
 	}
 }
 

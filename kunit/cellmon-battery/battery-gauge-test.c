@@ -59,11 +59,11 @@ static void tables_follow_the_temperature(struct kunit *test)
 	pack->ocv_count = ARRAY_SIZE(tables);
 	pack->resistance_percent = (struct pack_curve) { percent, ARRAY_SIZE(percent) };
 
-	KUNIT_EXPECT_EQ(test, pack_soc_at(pack, 3700000, -20000), 70 * SOC_PERCENT);
-	KUNIT_EXPECT_EQ(test, pack_soc_at(pack, 3700000, 10000), 65 * SOC_PERCENT);
-	KUNIT_EXPECT_EQ(test, pack_soc_at(pack, 3700000, 40000), 50 * SOC_PERCENT);
-	KUNIT_EXPECT_EQ(test, pack_ocv_at(pack, 50 * SOC_PERCENT), 3700000);
-	KUNIT_EXPECT_EQ(test, pack_drop_uv(pack, -1000000, 15000), -20000);
+	KUNIT_EXPECT_EQ(test, cellmon_pack_soc_at(pack, 3700000, -20000), 70 * SOC_PERCENT);
+	KUNIT_EXPECT_EQ(test, cellmon_pack_soc_at(pack, 3700000, 10000), 65 * SOC_PERCENT);
+	KUNIT_EXPECT_EQ(test, cellmon_pack_soc_at(pack, 3700000, 40000), 50 * SOC_PERCENT);
+	KUNIT_EXPECT_EQ(test, cellmon_pack_ocv_at(pack, 50 * SOC_PERCENT), 3700000);
+	KUNIT_EXPECT_EQ(test, cellmon_pack_drop_uv(pack, -1000000, 15000), -20000);
 }
 
 static void energy_is_the_area_under_the_curve(struct kunit *test)
@@ -71,8 +71,8 @@ static void energy_is_the_area_under_the_curve(struct kunit *test)
 	struct bench *b = test->priv;
 
 	/* 4 x (1 Ah x 3.05 V + 9 Ah x 3.75 V), and 4 x (1 Ah x 3.05 V + 4 Ah x 3.5 V) */
-	EXPECT_NEAR(test, pack_energy_uwh(&b->pack, 10000000, SOC_FULL), 147200000, 1000);
-	EXPECT_NEAR(test, pack_energy_uwh(&b->pack, 5000000, SOC_FULL / 2), 68200000, 1000);
+	EXPECT_NEAR(test, cellmon_pack_energy_uwh(&b->pack, 10000000, SOC_FULL), 147200000, 1000);
+	EXPECT_NEAR(test, cellmon_pack_energy_uwh(&b->pack, 5000000, SOC_FULL / 2), 68200000, 1000);
 }
 
 static void a_narrower_window_is_the_whole_battery(struct kunit *test)
@@ -116,10 +116,10 @@ static void averages_as_equation_10_1(struct kunit *test)
 	bench_hold(b, 3700, 3700, 0, 0);
 	bench_set(b, 3700, 3700, -1000);
 	bench_step(b, 1000);
-	KUNIT_EXPECT_EQ(test, gauge_average_ua(&b->gauge), -31250);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_average_ua(&b->gauge), -31250);
 	for (int i = 1; i < 60; i++)
 		bench_step(b, 1000);
-	EXPECT_NEAR(test, gauge_average_ua(&b->gauge), -851166, 2);
+	EXPECT_NEAR(test, cellmon_gauge_average_ua(&b->gauge), -851166, 2);
 }
 
 static void corrects_after_thirty_minutes_of_rest(struct kunit *test)
@@ -349,14 +349,14 @@ static void times_allow_for_the_load(struct kunit *test)
 
 	bench_hold(b, 3700, 3700, 0, 0);
 	/* 10 mV strands 0.2 points at the bottom, and 250 mV strands 5. */
-	KUNIT_EXPECT_EQ(test, gauge_seconds_to_empty(g, &b->pack, -1000000), 17928);
-	KUNIT_EXPECT_EQ(test, gauge_seconds_to_empty(g, &b->pack, -25000000), 648);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_seconds_to_empty(g, &b->pack, -1000000), 17928);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_seconds_to_empty(g, &b->pack, -25000000), 648);
 	/* 4.5 Ah at 5 A, then 0.5 Ah x ln(10) / 4.5 A */
-	EXPECT_NEAR(test, gauge_seconds_to_full(g, &b->pack, 5000000), 3240 + 921, 10);
+	EXPECT_NEAR(test, cellmon_gauge_seconds_to_full(g, &b->pack, 5000000), 3240 + 921, 10);
 
-	KUNIT_EXPECT_EQ(test, gauge_seconds_to_empty(g, &b->pack, -100000), -ENODATA);
-	KUNIT_EXPECT_EQ(test, gauge_seconds_to_empty(g, &b->pack, 1000000), -ENODATA);
-	KUNIT_EXPECT_EQ(test, gauge_seconds_to_full(g, &b->pack, 100000), -ENODATA);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_seconds_to_empty(g, &b->pack, -100000), -ENODATA);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_seconds_to_empty(g, &b->pack, 1000000), -ENODATA);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_seconds_to_full(g, &b->pack, 100000), -ENODATA);
 }
 
 static void a_cycle_is_the_design_capacity_drawn(struct kunit *test)
@@ -366,9 +366,9 @@ static void a_cycle_is_the_design_capacity_drawn(struct kunit *test)
 	bench_hold(b, 3700, 3700, -10000, 30);
 	bench_hold(b, 3700, 3700, 10000, 30);
 	bench_hold(b, 3700, 3700, -10000, 29);
-	KUNIT_EXPECT_EQ(test, gauge_cycles(&b->gauge, &b->pack), 0);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_cycles(&b->gauge, &b->pack), 0);
 	bench_step(b, 60000);
-	KUNIT_EXPECT_EQ(test, gauge_cycles(&b->gauge, &b->pack), 1);
+	KUNIT_EXPECT_EQ(test, cellmon_gauge_cycles(&b->gauge, &b->pack), 1);
 }
 
 static void without_a_sensor_the_margin_covers_a_load(struct kunit *test)
@@ -407,14 +407,14 @@ static void state_version_1_loads(struct kunit *test)
 		bench_init(b, &flat_table);
 		if (started)
 			bench_hold(b, 3310, 3310, 0, 0);
-		KUNIT_ASSERT_NULL(test, gauge_restore(&b->gauge, &b->pack, state_v1));
+		KUNIT_ASSERT_NULL(test, cellmon_gauge_restore(&b->gauge, &b->pack, state_v1));
 		bench_hold(b, 3310, 3310, 0, 0);
 
 		KUNIT_EXPECT_EQ(test, bench_level(b).now_uah, 3200000);
 		KUNIT_EXPECT_EQ(test, bench_level(b).full_uah, 8000000);
 		KUNIT_EXPECT_GE(test, bench_level(b).margin_percent, 40);
-		KUNIT_EXPECT_EQ(test, gauge_cycles(&b->gauge, &b->pack), 123);
-		gauge_save(&b->gauge, &b->pack, text);
+		KUNIT_EXPECT_EQ(test, cellmon_gauge_cycles(&b->gauge, &b->pack), 123);
+		cellmon_gauge_save(&b->gauge, &b->pack, text);
 		KUNIT_EXPECT_STREQ(test, text, state_v1);
 	}
 }
@@ -424,12 +424,12 @@ static void state_yields_to_the_voltage(struct kunit *test)
 	struct bench *b = test->priv;
 	char text[GAUGE_STATE_SIZE];
 
-	gauge_save(&b->gauge, &b->pack, text);
+	cellmon_gauge_save(&b->gauge, &b->pack, text);
 	KUNIT_EXPECT_NOT_NULL(test, strstr(text, " lowest_ppm=-1 highest_ppm=-1 measured=0 "));
-	KUNIT_EXPECT_NULL(test, gauge_restore(&b->gauge, &b->pack, text));
+	KUNIT_EXPECT_NULL(test, cellmon_gauge_restore(&b->gauge, &b->pack, text));
 
 	for (int i = 0; i < 2; i++) {
-		KUNIT_EXPECT_NULL(test, gauge_restore(&b->gauge, &b->pack, state_v1));
+		KUNIT_EXPECT_NULL(test, cellmon_gauge_restore(&b->gauge, &b->pack, state_v1));
 		bench_hold(b, 4100, 4100, 0, 0);
 		KUNIT_EXPECT_EQ(test, bench_level(b).now_uah, 7200000);
 	}
@@ -442,7 +442,7 @@ static void expect_refused(struct kunit *test, const char *text, const char *rea
 	const char *problem;
 
 	memcpy(&before, &b->gauge, sizeof(before));
-	problem = gauge_restore(&b->gauge, &b->pack, text);
+	problem = cellmon_gauge_restore(&b->gauge, &b->pack, text);
 	KUNIT_EXPECT_TRUE_MSG(test, problem && strstr(problem, reason), "%s: %s", text, problem);
 	KUNIT_EXPECT_MEMEQ(test, &before, &b->gauge, sizeof(before));
 }

@@ -3,3 +3,4 @@
 obj-$(CONFIG_BATTERY_CELLMON) += cellmon-battery.o
 cellmon-battery-y := config.o device.o gauge.o pack.o protect.o report.o sensor.o \
 	state.o supply.o sysfs.o
+cellmon-battery-y += description.o properties.o

@@ -27,7 +27,7 @@ int battery_status(const struct cellmon_battery *bat)
 {
 	if (!battery_has_readings(bat))
 		return POWER_SUPPLY_STATUS_UNKNOWN;
-	return gauge_status(&bat->gauge, &bat->pack);
+	return cellmon_gauge_status(&bat->gauge, &bat->pack);
 }
 
 static bool battery_may_balance(const struct cellmon_battery *bat)
@@ -90,7 +90,7 @@ void battery_apply(struct cellmon_battery *bat)
 		gpiod_set_value_cansleep(bat->switches[direction], battery_allows(bat, direction));
 
 	if (bat->gauge.started)
-		bat->level = gauge_level(&bat->gauge, &bat->pack);
+		bat->level = cellmon_gauge_level(&bat->gauge, &bat->pack);
 
 	if (bat->high_enough)
 		min_percent -= BALANCE_HYSTERESIS_PERCENT;
@@ -124,7 +124,7 @@ static void battery_take_sample(struct cellmon_battery *bat, const struct cellmo
 
 	bat->out_of_range = summary->out_of_range;
 	protect_update(&bat->protect, &bat->pack, &bat->limits, &sample);
-	gauge_update(&bat->gauge, &bat->pack, &sample);
+	cellmon_gauge_update(&bat->gauge, &bat->pack, &sample);
 	battery_apply(bat);
 }
 
@@ -284,7 +284,7 @@ static int battery_probe(struct platform_device *pdev)
 	if (ret)
 		return ret;
 
-	gauge_init(&bat->gauge, &bat->pack);
+	cellmon_gauge_init(&bat->gauge, &bat->pack);
 	ret = battery_register_supply(bat);
 	if (ret)
 		return ret;

@@ -93,7 +93,7 @@ static s64 cell_unclamped(const struct gauge_cell *cell)
 	return cell->fix.best + cell->since_fix.moved;
 }
 
-struct gauge_range gauge_cell_range(const struct gauge_cell *cell)
+struct gauge_range cellmon_gauge_cell_range(const struct gauge_cell *cell)
 {
 	int percent = cell->measured ? MEASURED_ERROR_PERCENT : ASSUMED_ERROR_PERCENT;
 	s64 moved = cell->since_fix.moved;
@@ -115,7 +115,7 @@ static void cell_set(struct gauge_cell *cell, struct gauge_range range)
 /* Move the best guess, as far as the range allows. */
 static void cell_nudge(struct gauge_cell *cell, s64 by)
 {
-	struct gauge_range range = gauge_cell_range(cell);
+	struct gauge_range range = cellmon_gauge_cell_range(cell);
 
 	range.best = clamp_t(s64, cell_unclamped(cell) + by, range.min, range.max);
 	cell_set(cell, range);
@@ -124,7 +124,7 @@ static void cell_nudge(struct gauge_cell *cell, s64 by)
 /* Keep the count unless @reading rules it out. */
 static void cell_narrow(struct gauge_cell *cell, struct gauge_range reading)
 {
-	struct gauge_range range = gauge_cell_range(cell);
+	struct gauge_range range = cellmon_gauge_cell_range(cell);
 
 	if (range.min <= reading.max && range.max >= reading.min) {
 		reading.min = max(reading.min, range.min);
@@ -134,7 +134,7 @@ static void cell_narrow(struct gauge_cell *cell, struct gauge_range reading)
 	cell_set(cell, reading);
 }
 
-bool gauge_capacity_plausible(const struct pack *pack, s64 uah)
+bool cellmon_gauge_capacity_plausible(const struct pack *pack, s64 uah)
 {
 	return uah >= div_s64((s64)pack->design_uah * GAUGE_MIN_CAPACITY_PERCENT, 100) &&
 	       uah <= div_s64((s64)pack->design_uah * GAUGE_MAX_CAPACITY_PERCENT, 100);
@@ -146,7 +146,7 @@ static void cell_measure(struct gauge_cell *cell, const struct pack *pack, s32 s
 	s64 uah = div_s64(moved * cell->capacity_uah, span);
 
 	if (count_doubt(&cell->since_base) * 100 > abs(moved) * LEARN_MAX_DOUBT_PERCENT ||
-	    !gauge_capacity_plausible(pack, uah))
+	    !cellmon_gauge_capacity_plausible(pack, uah))
 		return;
 
 	/* The count so far is in units of the old capacity. */
@@ -174,7 +174,7 @@ static void cell_learn(struct gauge_cell *cell, const struct pack *pack)
 	cell->since_base = (struct gauge_count) { };
 }
 
-s32 gauge_average_ua(const struct gauge *gauge)
+s32 cellmon_gauge_average_ua(const struct gauge *gauge)
 {
 	return div_s64(gauge->average_na + (gauge->average_na < 0 ? -500 : 500), 1000);
 }
@@ -182,7 +182,7 @@ s32 gauge_average_ua(const struct gauge *gauge)
 /* The larger of the current now and of late, which is what polarises a cell. */
 static s32 recent_load_ua(const struct gauge *gauge)
 {
-	s32 average_ua = gauge_average_ua(gauge);
+	s32 average_ua = cellmon_gauge_average_ua(gauge);
 
 	return max(abs(gauge->last.current_ua), abs(average_ua));
 }
@@ -195,7 +195,7 @@ static bool rested(const struct gauge *gauge)
 static s32 load_doubt_uv(const struct gauge *gauge, const struct pack *pack, s32 ua)
 {
 	s64 uv = max_t(s64, div_s64((s64)ua * POLARISATION_UV_PER_C, pack->design_uah),
-		       pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last)));
+		       cellmon_pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last)));
 
 	return min_t(s64, uv, pack->full_uv);
 }
@@ -210,14 +210,14 @@ static s32 hidden_load_ua(const struct gauge *gauge, const struct pack *pack)
 	s32 uv = max(gauge->last.lowest_uv - reach_uv, pack->empty_uv);
 	s32 end_uv = min(gauge->last.highest_uv + reach_uv, pack->full_uv);
 	s32 mc = pack_sample_mc(&gauge->last);
-	s32 soc = pack_soc_at(pack, uv, mc), widest = 0;
+	s32 soc = cellmon_pack_soc_at(pack, uv, mc), widest = 0;
 
 	while (uv < end_uv) {
 		s32 before = soc;
 
 		/* The width of the window, and as much again that relaxation may mask. */
 		uv += 4 * QUIET_UV;
-		soc = pack_soc_at(pack, uv, mc);
+		soc = cellmon_pack_soc_at(pack, uv, mc);
 		widest = max(widest, soc - before);
 	}
 	if (widest > 2 * TRUSTED_MARGIN)
@@ -244,7 +244,7 @@ static s32 cell_ocv_uv(const struct gauge *gauge, const struct pack *pack, enum 
 	const struct pack_sample *sample = &gauge->last;
 
 	return (end == GAUGE_LOWEST ? sample->lowest_uv : sample->highest_uv) -
-	       pack_drop_uv(pack, sample->current_ua, pack_sample_mc(sample));
+	       cellmon_pack_drop_uv(pack, sample->current_ua, pack_sample_mc(sample));
 }
 
 /* What the latest voltage alone says of a cell. */
@@ -256,9 +256,9 @@ static struct gauge_range read_cell(const struct gauge *gauge, const struct pack
 	s32 mc = pack_sample_mc(&gauge->last);
 
 	return (struct gauge_range) {
-		.min = pack_soc_at(pack, uv - doubt, mc),
-		.best = pack_soc_at(pack, uv, mc),
-		.max = pack_soc_at(pack, uv + doubt, mc),
+		.min = cellmon_pack_soc_at(pack, uv - doubt, mc),
+		.best = cellmon_pack_soc_at(pack, uv, mc),
+		.max = cellmon_pack_soc_at(pack, uv + doubt, mc),
 	};
 }
 
@@ -311,7 +311,7 @@ static void learn_at_end(struct gauge *gauge, const struct pack *pack)
 
 static s32 top_soc(const struct gauge *gauge, const struct pack *pack)
 {
-	return pack_soc_at(pack, pack->full_uv, pack_sample_mc(&gauge->last));
+	return cellmon_pack_soc_at(pack, pack->full_uv, pack_sample_mc(&gauge->last));
 }
 
 /* A quarter above the termination current, to get there before the charger stops. */
@@ -433,7 +433,7 @@ static void resume(struct gauge *gauge, const struct pack *pack, s64 ms)
 
 		cell->base = GAUGE_SOC_UNKNOWN;
 		if (cell->fix.best == GAUGE_SOC_UNKNOWN ||
-		    !range_holds(reading, gauge_cell_range(cell).best)) {
+		    !range_holds(reading, cellmon_gauge_cell_range(cell).best)) {
 			cell_set(cell, reading);
 		} else {
 			count_add(&cell->since_fix, 0, unseen, 0);
@@ -462,7 +462,8 @@ static void correct(struct gauge *gauge, const struct pack *pack)
 	stop_at_ends(gauge);
 }
 
-void gauge_update(struct gauge *gauge, const struct pack *pack, const struct pack_sample *sample)
+void cellmon_gauge_update(struct gauge *gauge, const struct pack *pack,
+			  const struct pack_sample *sample)
 {
 	s64 ms = gauge->started ? max_t(s64, sample->ms - gauge->last.ms, 0) : S64_MAX;
 	s32 before_ua = gauge->last.current_ua;
@@ -488,14 +489,14 @@ void gauge_update(struct gauge *gauge, const struct pack *pack, const struct pac
 }
 
 /* A saved @soc may be stale, so it only picks a place within what is possible now. */
-void gauge_restore_cell(struct gauge *gauge, enum gauge_end end, s32 capacity_uah, bool measured,
-			s32 soc)
+void cellmon_gauge_restore_cell(struct gauge *gauge, enum gauge_end end, s32 capacity_uah,
+				bool measured, s32 soc)
 {
 	struct gauge_cell *cell = &gauge->cells[end];
 	struct gauge_range range = { soc, soc, soc };
 
 	if (gauge->started) {
-		range = gauge_cell_range(cell);
+		range = cellmon_gauge_cell_range(cell);
 		if (range_holds(range, soc))
 			range.best = soc;
 	}
@@ -507,9 +508,9 @@ void gauge_restore_cell(struct gauge *gauge, enum gauge_end end, s32 capacity_ua
 	};
 }
 
-void gauge_init(struct gauge *gauge, const struct pack *pack)
+void cellmon_gauge_init(struct gauge *gauge, const struct pack *pack)
 {
 	*gauge = (struct gauge) { };
 	for (int end = 0; end < GAUGE_ENDS; end++)
-		gauge_restore_cell(gauge, end, pack->design_uah, false, GAUGE_SOC_UNKNOWN);
+		cellmon_gauge_restore_cell(gauge, end, pack->design_uah, false, GAUGE_SOC_UNKNOWN);
 }

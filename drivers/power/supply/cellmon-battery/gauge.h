@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The fuel gauge: pure functions from samples to charge. A gauge starts with gauge_init(). */
+/* The fuel gauge: pure functions from samples to charge. */
 #ifndef CELLMON_BATTERY_GAUGE_H
 #define CELLMON_BATTERY_GAUGE_H
 
@@ -83,6 +83,7 @@ struct gauge {
  * @soc: their ratio
  * @percent: the same, rounded
  * @margin_percent: how far @percent may be off
+ * @capacity_level: a POWER_SUPPLY_CAPACITY_LEVEL
  */
 struct gauge_level {
 	s32 now_uah;
@@ -90,27 +91,30 @@ struct gauge_level {
 	s32 soc;
 	int percent;
 	int margin_percent;
+	int capacity_level;
 };
 
-void gauge_init(struct gauge *gauge, const struct pack *pack);
-void gauge_update(struct gauge *gauge, const struct pack *pack, const struct pack_sample *sample);
-void gauge_restore_cell(struct gauge *gauge, enum gauge_end end, s32 capacity_uah, bool measured,
-			s32 soc);
-bool gauge_capacity_plausible(const struct pack *pack, s64 uah);
-struct gauge_range gauge_cell_range(const struct gauge_cell *cell);
-s32 gauge_average_ua(const struct gauge *gauge);
+void cellmon_gauge_init(struct gauge *gauge, const struct pack *pack);
+void cellmon_gauge_update(struct gauge *gauge, const struct pack *pack,
+			  const struct pack_sample *sample);
+void cellmon_gauge_restore_cell(struct gauge *gauge, enum gauge_end end, s32 capacity_uah,
+				bool measured, s32 soc);
+bool cellmon_gauge_capacity_plausible(const struct pack *pack, s64 uah);
+struct gauge_range cellmon_gauge_cell_range(const struct gauge_cell *cell);
+s32 cellmon_gauge_average_ua(const struct gauge *gauge);
 
 /* cellmon-battery-report.c. All but the cycle count need a started gauge. */
-struct gauge_level gauge_level(const struct gauge *gauge, const struct pack *pack);
-int gauge_status(const struct gauge *gauge, const struct pack *pack);
-int gauge_seconds_to_empty(const struct gauge *gauge, const struct pack *pack, s32 ua);
-int gauge_seconds_to_full(const struct gauge *gauge, const struct pack *pack, s32 ua);
-s64 gauge_cycles(const struct gauge *gauge, const struct pack *pack);
+struct gauge_level cellmon_gauge_level(const struct gauge *gauge, const struct pack *pack);
+int cellmon_gauge_status(const struct gauge *gauge, const struct pack *pack);
+int cellmon_gauge_seconds_to_empty(const struct gauge *gauge, const struct pack *pack, s32 ua);
+int cellmon_gauge_seconds_to_full(const struct gauge *gauge, const struct pack *pack, s32 ua);
+s64 cellmon_gauge_cycles(const struct gauge *gauge, const struct pack *pack);
 
 /* cellmon-battery-state.c */
 #define GAUGE_STATE_SIZE 224
 
-void gauge_save(const struct gauge *gauge, const struct pack *pack, char text[GAUGE_STATE_SIZE]);
-const char *gauge_restore(struct gauge *gauge, const struct pack *pack, const char *text);
+void cellmon_gauge_save(const struct gauge *gauge, const struct pack *pack,
+			char text[GAUGE_STATE_SIZE]);
+const char *cellmon_gauge_restore(struct gauge *gauge, const struct pack *pack, const char *text);
 
 #endif

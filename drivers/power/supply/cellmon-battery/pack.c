@@ -31,7 +31,7 @@ static s32 curve_at(const struct pack_curve *curve, s32 x)
 	return p == last ? p->y : interpolate(p[0].x, p[0].y, p[1].x, p[1].y, x);
 }
 
-s32 pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc)
+s32 cellmon_pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc)
 {
 	const struct pack_ocv_table *t = pack->ocv, *last = t + pack->ocv_count - 1;
 
@@ -44,7 +44,7 @@ s32 pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc)
 }
 
 /* By the table nearest to room temperature. */
-s32 pack_ocv_at(const struct pack *pack, s32 soc)
+s32 cellmon_pack_ocv_at(const struct pack *pack, s32 soc)
 {
 	const struct pack_ocv_table *t = pack->ocv, *last = t + pack->ocv_count - 1;
 	const struct pack_point *p;
@@ -58,7 +58,7 @@ s32 pack_ocv_at(const struct pack *pack, s32 soc)
 }
 
 /* What a current adds to a cell's open-circuit voltage. */
-s32 pack_drop_uv(const struct pack *pack, s32 ua, s32 mc)
+s32 cellmon_pack_drop_uv(const struct pack *pack, s32 ua, s32 mc)
 {
 	s64 uv = div_s64((s64)ua * pack->resistance_uohm, MICRO);
 
@@ -68,14 +68,15 @@ s32 pack_drop_uv(const struct pack *pack, s32 ua, s32 mc)
 }
 
 /* The energy in @uah, drawn from @level (SOC_FULL for a full battery) down to empty. */
-s64 pack_energy_uwh(const struct pack *pack, s32 uah, s32 level)
+s64 cellmon_pack_energy_uwh(const struct pack *pack, s32 uah, s32 level)
 {
-	s32 bottom = pack_soc_at(pack, pack->empty_uv, PACK_ROOM_MC);
-	s32 top = pack_soc_at(pack, pack->full_uv, PACK_ROOM_MC);
+	s32 bottom = cellmon_pack_soc_at(pack, pack->empty_uv, PACK_ROOM_MC);
+	s32 top = cellmon_pack_soc_at(pack, pack->full_uv, PACK_ROOM_MC);
 	s32 slice = (interpolate(0, bottom, SOC_FULL, top, level) - bottom) / ENERGY_SLICES;
 	s32 mean_uv = 0;
 
 	for (int i = 0; i < ENERGY_SLICES; i++)
-		mean_uv += pack_ocv_at(pack, bottom + i * slice + slice / 2) / ENERGY_SLICES;
+		mean_uv += cellmon_pack_ocv_at(pack, bottom + i * slice + slice / 2) /
+			   ENERGY_SLICES;
 	return div_s64((s64)uah * mean_uv, MICRO) * pack->cells;
 }

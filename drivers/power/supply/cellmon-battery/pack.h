@@ -37,6 +37,7 @@ struct pack_ocv_table {
  * @has_temp: there is a thermistor
  * @design_uah: capacity when new
  * @empty_uv: a cell is empty at this open-circuit voltage
+ * @cutoff_uv: the load is cut when a cell shows this
  * @full_uv: a cell is charged to this voltage
  * @ocv_tolerance_uv: how far a rested cell may read from its table
  * @term_ua: the current at which a charge ends
@@ -53,6 +54,7 @@ struct pack {
 	bool has_temp;
 	s32 design_uah;
 	s32 empty_uv;
+	s32 cutoff_uv;
 	s32 full_uv;
 	s32 ocv_tolerance_uv;
 	s32 term_ua;
@@ -103,9 +105,9 @@ static inline s32 pack_sample_mc(const struct pack_sample *sample)
 	return (sample->coldest_mc + sample->hottest_mc) / 2;
 }
 
-s32 pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc);
-s32 pack_ocv_at(const struct pack *pack, s32 soc);
-s32 pack_drop_uv(const struct pack *pack, s32 ua, s32 mc);
-s64 pack_energy_uwh(const struct pack *pack, s32 uah, s32 level);
+s32 cellmon_pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc);
+s32 cellmon_pack_ocv_at(const struct pack *pack, s32 soc);
+s32 cellmon_pack_drop_uv(const struct pack *pack, s32 ua, s32 mc);
+s64 cellmon_pack_energy_uwh(const struct pack *pack, s32 uah, s32 level);
 
 #endif

@@ -15,6 +15,9 @@
 /* A table's straight lines miss the curve by a point where it bends, and then we round. */
 #define MIN_MARGIN_PERCENT	2
 
+#define LOW_PERCENT		10
+#define CRITICAL_PERCENT	3
+
 /* One guess at the two cells. */
 struct guess {
 	s32 soc[GAUGE_ENDS];
@@ -29,7 +32,7 @@ static struct guess guess_at(const struct gauge *gauge, int side)
 	struct guess guess;
 
 	for (int end = 0; end < GAUGE_ENDS; end++) {
-		struct gauge_range range = gauge_cell_range(&gauge->cells[end]);
+		struct gauge_range range = cellmon_gauge_cell_range(&gauge->cells[end]);
 		s32 uah = gauge->cells[end].capacity_uah;
 		s32 doubt_uah = uah / 100 * percent;
 
@@ -46,7 +49,7 @@ static struct guess guess_at(const struct gauge *gauge, int side)
 static s32 charge_until(const struct gauge *gauge, const struct pack *pack,
 			const struct guess *guess, int sign, s32 ocv_uv)
 {
-	s32 limit = pack_soc_at(pack, ocv_uv, pack_sample_mc(&gauge->last));
+	s32 limit = cellmon_pack_soc_at(pack, ocv_uv, pack_sample_mc(&gauge->last));
 	s64 least = S64_MAX;
 
 	for (int end = 0; end < GAUGE_ENDS; end++)
@@ -80,7 +83,7 @@ static struct gauge_level level_at(const struct gauge *gauge, const struct pack 
 	};
 }
 
-struct gauge_level gauge_level(const struct gauge *gauge, const struct pack *pack)
+struct gauge_level cellmon_gauge_level(const struct gauge *gauge, const struct pack *pack)
 {
 	struct gauge_level level = level_at(gauge, pack, 0);
 	s32 least = level_at(gauge, pack, -1).soc;
@@ -91,10 +94,18 @@ struct gauge_level gauge_level(const struct gauge *gauge, const struct pack *pac
 	shown = level.percent * SOC_PERCENT;
 	level.margin_percent = DIV_ROUND_UP(max3(shown - least, most - shown,
 						 MIN_MARGIN_PERCENT * SOC_PERCENT), SOC_PERCENT);
+	if (level.percent <= CRITICAL_PERCENT)
+		level.capacity_level = POWER_SUPPLY_CAPACITY_LEVEL_CRITICAL;
+	else if (level.percent <= LOW_PERCENT)
+		level.capacity_level = POWER_SUPPLY_CAPACITY_LEVEL_LOW;
+	else if (gauge->full)
+		level.capacity_level = POWER_SUPPLY_CAPACITY_LEVEL_FULL;
+	else
+		level.capacity_level = POWER_SUPPLY_CAPACITY_LEVEL_NORMAL;
 	return level;
 }
 
-int gauge_status(const struct gauge *gauge, const struct pack *pack)
+int cellmon_gauge_status(const struct gauge *gauge, const struct pack *pack)
 {
 	if (gauge->full)
 		return POWER_SUPPLY_STATUS_FULL;
@@ -113,9 +124,9 @@ static int seconds_for(s32 uah, s32 ua)
 }
 
 /* Under load the empty voltage comes early, by the drop across the cell's resistance. */
-int gauge_seconds_to_empty(const struct gauge *gauge, const struct pack *pack, s32 ua)
+int cellmon_gauge_seconds_to_empty(const struct gauge *gauge, const struct pack *pack, s32 ua)
 {
-	s32 end_uv = pack->empty_uv - pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last));
+	s32 end_uv = pack->empty_uv - cellmon_pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last));
 
 	if (!pack_discharging(pack, ua))
 		return -ENODATA;
@@ -123,9 +134,9 @@ int gauge_seconds_to_empty(const struct gauge *gauge, const struct pack *pack, s
 }
 
 /* At @ua until the cell shows the full voltage, then falling to the termination current. */
-int gauge_seconds_to_full(const struct gauge *gauge, const struct pack *pack, s32 ua)
+int cellmon_gauge_seconds_to_full(const struct gauge *gauge, const struct pack *pack, s32 ua)
 {
-	s32 knee_uv = pack->full_uv - pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last));
+	s32 knee_uv = pack->full_uv - cellmon_pack_drop_uv(pack, ua, pack_sample_mc(&gauge->last));
 	s32 steady_uah = headroom_uah(gauge, pack, 0, knee_uv);
 	s32 taper_uah = headroom_uah(gauge, pack, 0, pack->full_uv) - steady_uah;
 	s64 end_ua = min(ua, pack->term_ua);
@@ -139,7 +150,7 @@ int gauge_seconds_to_full(const struct gauge *gauge, const struct pack *pack, s3
 	return seconds_for(steady_uah, ua) + seconds_for(taper_uah, taper_ua);
 }
 
-s64 gauge_cycles(const struct gauge *gauge, const struct pack *pack)
+s64 cellmon_gauge_cycles(const struct gauge *gauge, const struct pack *pack)
 {
 	return div64_u64(gauge->discharged_nc, (u64)pack->design_uah * GAUGE_NC_PER_UAH);
 }

@@ -54,7 +54,8 @@ static bool state_parse(struct saved_state *s, const char *text)
 	return sysfs_streq(text, again);
 }
 
-void gauge_save(const struct gauge *gauge, const struct pack *pack, char text[GAUGE_STATE_SIZE])
+void cellmon_gauge_save(const struct gauge *gauge, const struct pack *pack,
+			char text[GAUGE_STATE_SIZE])
 {
 	struct saved_state s = {
 		.version = STATE_VERSION,
@@ -69,14 +70,14 @@ void gauge_save(const struct gauge *gauge, const struct pack *pack, char text[GA
 
 		s.uah[end] = cell->capacity_uah;
 		s.ppm[end] = cell->fix.best == GAUGE_SOC_UNKNOWN ?
-			     -1 : gauge_cell_range(cell).best / SOC_PPM;
+			     -1 : cellmon_gauge_cell_range(cell).best / SOC_PPM;
 		s.measured |= cell->measured << end;
 	}
 	state_print(&s, text);
 }
 
 /* Returns NULL, or why @text is refused and @gauge is as it was. */
-const char *gauge_restore(struct gauge *gauge, const struct pack *pack, const char *text)
+const char *cellmon_gauge_restore(struct gauge *gauge, const struct pack *pack, const char *text)
 {
 	struct saved_state s = { .version = STATE_VERSION };
 	bool well_formed = state_parse(&s, text);
@@ -93,15 +94,16 @@ const char *gauge_restore(struct gauge *gauge, const struct pack *pack, const ch
 	if (s.discharged_uah > STATE_MAX_DISCHARGED_UAH)
 		return "discharged_uah is out of range";
 	for (end = 0; end < GAUGE_ENDS; end++) {
-		if (!gauge_capacity_plausible(pack, s.uah[end]))
+		if (!cellmon_gauge_capacity_plausible(pack, s.uah[end]))
 			return "a capacity is too far from the design";
 		if (s.ppm[end] < -1 || s.ppm[end] > SOC_FULL / SOC_PPM)
 			return "a state of charge is out of range";
 	}
 
 	for (end = 0; end < GAUGE_ENDS; end++)
-		gauge_restore_cell(gauge, end, s.uah[end], s.measured & BIT(end),
-				   s.ppm[end] < 0 ? GAUGE_SOC_UNKNOWN : s.ppm[end] * SOC_PPM);
+		cellmon_gauge_restore_cell(gauge, end, s.uah[end], s.measured & BIT(end),
+					   s.ppm[end] < 0 ? GAUGE_SOC_UNKNOWN :
+							    s.ppm[end] * SOC_PPM);
 	gauge->discharged_nc = s.discharged_uah * GAUGE_NC_PER_UAH;
 	return NULL;
 }

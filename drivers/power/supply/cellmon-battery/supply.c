@@ -8,9 +8,6 @@
 #include "compat/power_supply.h"
 #include "cellmon-battery.h"
 
-#define LOW_PERCENT		10
-#define CRITICAL_PERCENT	3
-
 #define NEEDS_CURRENT		BIT(0)
 #define NEEDS_THERMISTOR	BIT(1)
 #define NEEDS_CHARGE_SWITCH	BIT(2)
@@ -67,14 +64,9 @@ static int battery_capacity_level(const struct cellmon_battery *bat)
 {
 	if (!battery_has_readings(bat))
 		return POWER_SUPPLY_CAPACITY_LEVEL_UNKNOWN;
-	if (bat->level.percent <= CRITICAL_PERCENT ||
-	    protect_has(&bat->protect, PROTECT_UNDERVOLTAGE))
+	if (protect_has(&bat->protect, PROTECT_UNDERVOLTAGE))
 		return POWER_SUPPLY_CAPACITY_LEVEL_CRITICAL;
-	if (bat->level.percent <= LOW_PERCENT)
-		return POWER_SUPPLY_CAPACITY_LEVEL_LOW;
-	if (bat->gauge.full)
-		return POWER_SUPPLY_CAPACITY_LEVEL_FULL;
-	return POWER_SUPPLY_CAPACITY_LEVEL_NORMAL;
+	return bat->level.capacity_level;
 }
 
 /* The hottest thermistor, unless the coldest is why health says "Cold". */
@@ -91,7 +83,7 @@ static int battery_get_measured(const struct cellmon_battery *bat, enum power_su
 	const struct gauge_level *level = &bat->level;
 	const struct gauge *gauge = &bat->gauge;
 	const struct pack *pack = &bat->pack;
-	s32 average_ua = gauge_average_ua(gauge);
+	s32 average_ua = cellmon_gauge_average_ua(gauge);
 	s32 ua = gauge->last.current_ua;
 
 	switch (psp) {
@@ -112,17 +104,17 @@ static int battery_get_measured(const struct cellmon_battery *bat, enum power_su
 	case POWER_SUPPLY_PROP_CHARGE_FULL:
 		return put(val, level->full_uah);
 	case POWER_SUPPLY_PROP_ENERGY_NOW:
-		return put(val, pack_energy_uwh(pack, level->now_uah, level->soc));
+		return put(val, cellmon_pack_energy_uwh(pack, level->now_uah, level->soc));
 	case POWER_SUPPLY_PROP_ENERGY_FULL:
-		return put(val, pack_energy_uwh(pack, level->full_uah, SOC_FULL));
+		return put(val, cellmon_pack_energy_uwh(pack, level->full_uah, SOC_FULL));
 	case POWER_SUPPLY_PROP_TIME_TO_EMPTY_NOW:
-		return put_seconds(val, gauge_seconds_to_empty(gauge, pack, ua));
+		return put_seconds(val, cellmon_gauge_seconds_to_empty(gauge, pack, ua));
 	case POWER_SUPPLY_PROP_TIME_TO_EMPTY_AVG:
-		return put_seconds(val, gauge_seconds_to_empty(gauge, pack, average_ua));
+		return put_seconds(val, cellmon_gauge_seconds_to_empty(gauge, pack, average_ua));
 	case POWER_SUPPLY_PROP_TIME_TO_FULL_NOW:
-		return put_seconds(val, gauge_seconds_to_full(gauge, pack, ua));
+		return put_seconds(val, cellmon_gauge_seconds_to_full(gauge, pack, ua));
 	case POWER_SUPPLY_PROP_TIME_TO_FULL_AVG:
-		return put_seconds(val, gauge_seconds_to_full(gauge, pack, average_ua));
+		return put_seconds(val, cellmon_gauge_seconds_to_full(gauge, pack, average_ua));
 	default:
 		return -EINVAL;
 	}
@@ -161,7 +153,7 @@ static int battery_get_property(struct power_supply *psy, enum power_supply_prop
 	case POWER_SUPPLY_PROP_TEMP_MAX:
 		return put(val, bat->limits.operating.max_mc / 100);
 	case POWER_SUPPLY_PROP_CYCLE_COUNT:
-		return put(val, gauge_cycles(&bat->gauge, pack));
+		return put(val, cellmon_gauge_cycles(&bat->gauge, pack));
 	case POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR:
 		return put(val, bat->inhibit_charge ? POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE :
 						      POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO);

@@ -121,7 +121,7 @@ static ssize_t learned_state_show(struct device *dev, struct device_attribute *a
 	char text[GAUGE_STATE_SIZE];
 
 	guard(mutex)(&bat->lock);
-	gauge_save(&bat->gauge, &bat->pack, text);
+	cellmon_gauge_save(&bat->gauge, &bat->pack, text);
 	return sysfs_emit(buf, "%s\n", text);
 }
 
@@ -133,7 +133,7 @@ static ssize_t learned_state_store(struct device *dev, struct device_attribute *
 
 	guard(mutex)(&bat->lock);
 	if (strlen(buf) == count)
-		problem = gauge_restore(&bat->gauge, &bat->pack, buf);
+		problem = cellmon_gauge_restore(&bat->gauge, &bat->pack, buf);
 	if (problem) {
 		dev_warn_ratelimited(bat->dev, "learned_state refused: %s\n", problem);
 		return -EINVAL;
