@@ -23,6 +23,11 @@ static void refuses_bad_options(struct kunit *test)
 		{ "cells=12,13", "numbers from 1 to 12" },
 		{ "cells=12,", "cells=12, is not a list" },
 		{ "chips=3 cells=12,7", "lists 2 chips, but chips=3" },
+		{ "inputs=0x3f,0x1000", "inputs=0x3f,0x1000 is not a list" },
+		{ "inputs=0", "inputs=0 is not a list" },
+		{ "cells=6,4 inputs=0x3f,0x3f,0x33", "lists 3 chips, but chips=2" },
+		{ "cells=6,5 inputs=0x3f,0x33", "chip 2 has cells=5, but inputs=0x33" },
+		{ "chips=1 thermistor-inputs=4", "is not a number from 0 to 3" },
 		{ "chips=1 thermistors=all", "is not one of: none first both" },
 		{ "chips=1 of-node=/nowhere", "is not in the device tree" },
 		{ "chips=1 battery=1 current-sensor=2", "current-sensor=2" },
@@ -72,6 +77,28 @@ static void description_can_be_overridden(struct kunit *test)
 	dev = cellmon_sim_device(rig->sim);
 	KUNIT_EXPECT_EQ(test, device_property_count_u32(dev, "cells-per-chip"), 1);
 	KUNIT_EXPECT_TRUE(test, device_is_compatible(dev, "adi,ltc6803-1"));
+}
+
+static u32 second_value(struct wire *wire, const char *property)
+{
+	u32 values[2];
+
+	return device_property_read_u32_array(&wire->spi->dev, property, values, 2) ? 0 : values[1];
+}
+
+static void inputs_are_described_or_not(struct kunit *test)
+{
+	struct wire *wire = wire_open(test, "inputs=0x3f,0x33");
+	s64 uv;
+
+	KUNIT_EXPECT_EQ(test, second_value(wire, "cells-per-chip"), 4);
+	KUNIT_EXPECT_EQ(test, second_value(wire, "cell-input-masks"), 0x33);
+
+	wire = wire_open(test, "inputs=0x3f,0x33 cells=6,3 describe-inputs=0");
+	KUNIT_EXPECT_EQ(test, second_value(wire, "cells-per-chip"), 3);
+	KUNIT_EXPECT_FALSE(test, device_property_present(&wire->spi->dev, "cell-input-masks"));
+	KUNIT_EXPECT_EQ(test, cellmon_sim_get(wire->rig->sim, "cell10_uv", &uv), 0);
+	KUNIT_EXPECT_EQ(test, cellmon_sim_get(wire->rig->sim, "cell11_uv", &uv), -ENOENT);
 }
 
 static void spi_takes_its_time_and_keeps_its_limits(struct kunit *test)
@@ -345,6 +372,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(refuses_bad_options),
 	KUNIT_CASE(controls_check_name_and_range),
 	KUNIT_CASE(description_can_be_overridden),
+	KUNIT_CASE(inputs_are_described_or_not),
 	KUNIT_CASE(spi_takes_its_time_and_keeps_its_limits),
 	KUNIT_CASE(faults_hit_where_asked_and_blame_nobody),
 	KUNIT_CASE(corruption_repeats_with_its_seed),

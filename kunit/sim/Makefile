@@ -8,7 +8,7 @@ cellmon-sim-y += $(addprefix bus/, clock.o faults.o gpio.o i2c-smbus-host.o i2c.
 	irq.o spi.o supply.o)
 
 cellmon-sim-y += $(addprefix pack/, battery.o cell.o chemistry.o decay.o pack.o \
-	sensor.o stack-controls.o stack.o thermistor.o)
+	sensor.o stack-controls.o stack-thermistors.o stack.o thermistor.o)
 
 cellmon-sim-y += $(addprefix as8506c/, analog.o board.o chain.o link.o registers.o \
 	spi.o state.o)

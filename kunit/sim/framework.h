@@ -79,7 +79,9 @@ void sim_cell_set_capacity(struct sim_cell *cell, s64 uah);
 void sim_stack_update(struct sim_stack *stack);
 void sim_stack_set_current(struct sim_stack *stack, int ua);
 
-/* stack.c, stack-controls.c and thermistor.c */
+/* stack.c, stack-controls.c, stack-thermistors.c and thermistor.c */
+#define SIM_BETA_KELVIN 3435
+
 void sim_stack_deal_capacity(struct sim_stack *stack);
 unsigned int sim_stack_closed_switches(const struct sim_stack *stack);
 int sim_stack_add_controls(struct sim_stack *stack);

@@ -11,17 +11,21 @@
 
 #include "sim/board.h"
 
-#define SIM_INPUTS_PER_CHIP 2
+/* Auxiliary inputs: of a chip whose type names no number, and at most. */
+#define SIM_INPUTS_PER_CHIP	2
+#define SIM_MAX_AUX		9
 
 /**
  * struct sim_cell - a cell with its balance switch
  * @stack: the stack that it is part of
+ * @input: the cell input of its chip that it is on, from 0
  * @bleeding: the switch is closed
  * @open_wire: the sense wire at its top is broken
  * @switched: when the switch last moved
  */
 struct sim_cell {
 	struct sim_stack *stack;
+	unsigned int input;
 	bool bleeding;
 	bool open_wire;
 	ktime_t switched;
@@ -41,25 +45,42 @@ struct sim_cell {
 
 enum sim_ntc_fault { SIM_NTC_GOOD, SIM_NTC_OPEN, SIM_NTC_SHORTED };
 
-/* A temperature input: a thermistor in a divider, or else a plain voltage. */
-struct sim_input {
-	bool thermistor;
-	int ntc_mc;
-	int ntc_fault;
-	int aux_uv;
+struct sim_thermistor {
+	int mc;
+	int fault;
 
-	/* private: the divider's ratio at @ratio_mc */
-	int ratio_mc;
-	u32 ratio;
+	/* private: its part of the divider at @share_mc */
+	int share_mc;
+	u32 share;
+};
+
+/**
+ * struct sim_aux - an auxiliary input: a thermistor divider, or else a plain voltage
+ * @thermistors: its thermistor, or one for each position of its multiplexer; or NULL
+ * @positions: of that multiplexer; 0 without one
+ * @position: the one that is selected, from 1; 0 connects no thermistor
+ * @plain_uv: the voltage, without @thermistors
+ */
+struct sim_aux {
+	struct sim_thermistor *thermistors;
+	unsigned int positions;
+	unsigned int position;
+	int plain_uv;
+
+	/* private: how far the capacitor was from its final voltage, and when */
+	int lag_uv;
+	ktime_t disturbed;
 };
 
 /**
  * struct sim_chip - the surroundings of one monitor
  * @stack: the stack that it is part of
  * @index: its place, from 0 at the bottom
- * @cells: its connected cells, lowest first; the model maps them to its inputs
+ * @cells: its connected cells, lowest first
  * @cell_count: how many
- * @inputs: its temperature inputs
+ * @cell_inputs: the inputs that they are on; the others are shorted
+ * @aux: its auxiliary inputs
+ * @excitation_uv: what feeds their dividers; see sim_chip_excite()
  * @die_mc: its die temperature
  */
 struct sim_chip {
@@ -67,7 +88,9 @@ struct sim_chip {
 	unsigned int index;
 	struct sim_cell *cells;
 	unsigned int cell_count;
-	struct sim_input inputs[SIM_INPUTS_PER_CHIP];
+	u32 cell_inputs;
+	struct sim_aux aux[SIM_MAX_AUX];
+	int excitation_uv;
 	int die_mc;
 };
 
@@ -77,7 +100,13 @@ struct sim_chip {
  * @default_cells: the cells of that chain, if its chips are not all full
  * @max_chips: the longest chain; allow more than the driver does
  * @min_cells: per chip
- * @max_cells: per chip
+ * @max_cells: the cell inputs of a chip, at most 31
+ * @default_inputs: optional. The inputs that so many cells are on without the
+ *	option inputs; else the lowest.
+ * @num_aux: the auxiliary inputs of a chip, if not SIM_INPUTS_PER_CHIP
+ * @max_positions: of a thermistor multiplexer; 0 if the model has none
+ * @thermistor_ohms: the reference circuit's thermistor and fixed resistor, if not 10 kOhm
+ * @thermistor_nf: the reference circuit's capacitor on an input with a thermistor
  * @thermistor_high_side: the thermistor is between the supply and the input
  * @awake: whether chip @index is out of standby, for awake_chips
  * @reset: a power-on reset of chip @index, for chip<N>_reset
@@ -88,6 +117,11 @@ struct sim_stack_type {
 	unsigned int max_chips;
 	unsigned int min_cells;
 	unsigned int max_cells;
+	u32 (*default_inputs)(unsigned int cells);
+	unsigned int num_aux;
+	unsigned int max_positions;
+	unsigned int thermistor_ohms;
+	unsigned int thermistor_nf;
 	bool thermistor_high_side;
 	bool (*awake)(struct cellmon_sim *sim, unsigned int index);
 	void (*reset)(struct cellmon_sim *sim, unsigned int index);
@@ -105,6 +139,8 @@ struct sim_stack_type {
  * @conversions: the model adds one for each conversion that the host starts
  *	and the bottom chip runs
  * @bleed_ohms: each bleed resistor; 0 if a closed switch draws nothing
+ * @positions: of the thermistor multiplexers; 0 without any
+ * @thermistor_ohms: each thermistor at 25 degrees, and each fixed resistor
  */
 struct sim_stack {
 	struct cellmon_sim *sim;
@@ -116,8 +152,11 @@ struct sim_stack {
 	int reachable_chips;
 	s64 conversions;
 	int bleed_ohms;
+	unsigned int positions;
+	unsigned int thermistor_ohms;
 
 	/* private: the framework's */
+	unsigned int thermistor_nf;
 	const struct sim_chemistry *chemistry;
 	bool bottom_wire_open;
 	int noise_uv;
@@ -134,10 +173,14 @@ struct sim_stack {
 };
 
 /*
- * Set sim->stack from the options chips, cells, thermistors and chemistry, add
- * its controls, and describe cells-per-chip and the thermistors to the driver.
+ * Set sim->stack from the options for cells and thermistors, add its controls,
+ * and describe both to the driver. How a multiplexer's position is selected is
+ * for the model to describe.
  */
 int sim_stack_create(struct cellmon_sim *sim, const struct sim_stack_type *type);
+
+/* The cell on cell input @input, from 0, or NULL if that input is unused. */
+struct sim_cell *sim_chip_cell(const struct sim_chip *chip, unsigned int input);
 
 /* The true voltage at the cell's terminals. */
 int sim_cell_true_uv(struct sim_cell *cell, ktime_t when);
@@ -157,7 +200,18 @@ void sim_cell_set_balancer_ua(struct sim_cell *cell, int ua, ktime_t when);
  */
 bool sim_chip_wire_open(const struct sim_chip *chip, unsigned int tap);
 
-/* The voltage at temperature input 0 or 1 when @excitation_uv feeds its divider. */
+/* The settled voltage at auxiliary input @input, from 0, if @excitation_uv feeds its divider. */
 int sim_chip_input_uv(struct sim_chip *chip, unsigned int input, int excitation_uv);
+
+/*
+ * The same with the input's capacitor, which follows two things: what feeds the
+ * chip's dividers, 0 V at first, and the position of the input's multiplexer,
+ * none at first. Both may be set again to what they are, at no cost.
+ */
+int sim_chip_aux_uv(struct sim_chip *chip, unsigned int input, ktime_t when);
+void sim_chip_excite(struct sim_chip *chip, int uv, ktime_t when);
+/* @position counts from 1; any other connects nothing. No effect without a multiplexer. */
+void sim_chip_select(struct sim_chip *chip, unsigned int input, unsigned int position,
+		     ktime_t when);
 
 #endif
