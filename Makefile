@@ -4,7 +4,7 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 PREFIX ?= /usr/local
 # Taken as typed, since a regular expression may hold a dollar sign.
 override FILTER := $(value FILTER)
-export FILTER CASE VERBOSE LEAKS
+export FILTER CASE VERBOSE LEAKS SPI_HOST
 
 .PHONY: modules modules_install tools install dkms-install uninstall deb clean docs
 .PHONY: port test-install demo shell test soak bench coverage mutate lint help
@@ -97,6 +97,7 @@ help:
 	@echo 'make shell    the same guest, with a prompt'
 	@echo 'make test     all tests; FILTER=regex picks files, CASE=glob tests in them'
 	@echo '              ARCH=arm runs the KUnit suites on a 32-bit ARM guest'
+	@echo '              SPI_HOST=bcm2835, omap2-mcspi, imx or stm32 picks the controller'
 	@echo 'make soak     the long tests'
 	@echo 'make bench    speed and cost beside their floors; FILTER=regex picks rows'
 	@echo 'make coverage line coverage of the drivers'

@@ -11,15 +11,26 @@
 /**
  * struct sim_spi_wire - how the host drives the bus
  * @mode: SPI_MODE_0 to SPI_MODE_3, with SPI_LSB_FIRST and SPI_CS_HIGH
- * @speed_hz: the rate of SCK
+ * @speed_hz: the rate of SCK, as the host rounded it
  * @index: the bytes exchanged since chip select was asserted
  * @byte_end: when the last bit of the latest byte ends
+ * @inactive_ns: how long chip select was released before this frame
+ * @setup_ns: from chip select to the first byte; known from that byte on
+ * @hold_ns: from the last byte to the release; known in deselect()
+ * @mosi_idle: the level at which MOSI stays if no more bytes follow
+ *
+ * The three times are the least that a fast processor would leave. Check those
+ * and not sim->now, since an emulated one is slow enough to hide a missing delay.
  */
 struct sim_spi_wire {
 	u32 mode;
 	u32 speed_hz;
 	unsigned int index;
 	ktime_t byte_end;
+	s64 inactive_ns;
+	s64 setup_ns;
+	s64 hold_ns;
+	bool mosi_idle;
 };
 
 /**

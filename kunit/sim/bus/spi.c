@@ -8,6 +8,7 @@
 #include <linux/spi/spi.h>
 
 #include "sim/framework.h"
+#include "spi-host.h"
 
 #define MIN_SPEED_HZ		1000
 #define MAX_SPEED_HZ		50000000
@@ -18,9 +19,14 @@
 struct sim_spi {
 	struct cellmon_sim *sim;
 	struct sim_spi_chip chip;
+	struct sim_spi_host host;
 	struct spi_controller *controller;
 	unsigned int max_transfer;
 	unsigned int max_message;
+
+	/* The pauses since the last bit or edge of chip select, without the emulator's slowness */
+	s64 quiet_ns;
+	ktime_t message_end;
 
 	/* The frame under way */
 	bool selected;
@@ -32,7 +38,16 @@ struct sim_spi {
 	unsigned int sent;
 	ktime_t next_byte;
 	u32 byte_ns;
+	u32 gap_ns;
 };
+
+static u8 byte_to_send(const struct sim_spi *bus)
+{
+	if (bus->transfer->tx_buf)
+		return ((const u8 *)bus->transfer->tx_buf)[bus->sent];
+
+	return bus->host.no_fill && bus->wire.mosi_idle ? 0xff : 0x00;
+}
 
 static void spi_catch_up(struct cellmon_sim *sim, ktime_t now)
 {
@@ -44,12 +59,13 @@ static void spi_catch_up(struct cellmon_sim *sim, ktime_t now)
 		return;
 
 	for (; bus->sent < transfer->len && bus->next_byte <= now; bus->sent++, wire->index++) {
-		u8 mosi = transfer->tx_buf ? ((const u8 *)transfer->tx_buf)[bus->sent] : 0;
+		u8 mosi = byte_to_send(bus);
 		u8 miso = bus->chip.idle_miso;
 
 		sim->now = bus->next_byte;
-		bus->next_byte += bus->byte_ns;
-		wire->byte_end = bus->next_byte;
+		wire->byte_end = sim->now + bus->byte_ns;
+		bus->next_byte = wire->byte_end + bus->gap_ns;
+		wire->mosi_idle = bus->host.mosi_idles_high || mosi & 1;
 		if (bus->fate == SIM_FRAME_DELIVERED) {
 			mosi = sim_frame_byte(sim, SIM_TO_CHIP, wire->index, mosi);
 			miso = bus->chip.exchange(sim, wire, mosi);
@@ -65,6 +81,12 @@ static void spi_catch_up(struct cellmon_sim *sim, ktime_t now)
 static s64 delay_ns(struct spi_delay *delay, struct spi_transfer *transfer)
 {
 	return max(spi_delay_to_ns(delay, transfer), 0);
+}
+
+/* The SPI core gives these delays no transfer, so one in periods of SCK comes to nothing. */
+static s64 cs_delay_ns(const struct sim_spi *bus, struct spi_delay *delay)
+{
+	return bus->host.cs_write_ns + delay_ns(delay, NULL);
 }
 
 static void sleep_ns(s64 ns)
@@ -87,6 +109,23 @@ static unsigned int frame_length(struct spi_message *message, struct spi_transfe
 	return length;
 }
 
+/* Count a pause that the driver asked for, or that the host cannot avoid. */
+static s64 add_quiet(struct sim_spi *bus, s64 ns)
+{
+	bus->quiet_ns += ns;
+
+	return ns;
+}
+
+static s64 end_quiet(struct sim_spi *bus)
+{
+	s64 ns = bus->quiet_ns;
+
+	bus->quiet_ns = 0;
+
+	return ns;
+}
+
 static void select_chip(struct sim_spi *bus, struct spi_message *message,
 			struct spi_transfer *transfer)
 {
@@ -95,8 +134,10 @@ static void select_chip(struct sim_spi *bus, struct spi_message *message,
 	bus->selected = true;
 	bus->wire = (struct sim_spi_wire){
 		.mode = message->spi->mode,
-		.speed_hz = transfer->speed_hz,
+		.speed_hz = sim_spi_host_speed(&bus->host, transfer->speed_hz),
 		.byte_end = sim->now,
+		.inactive_ns = end_quiet(bus),
+		.mosi_idle = bus->wire.mosi_idle,
 	};
 	bus->fate = sim_frame_begin(sim, frame_length(message, transfer));
 	if (bus->fate == SIM_FRAME_DELIVERED && bus->chip.select)
@@ -107,23 +148,30 @@ static void deselect_chip(struct sim_spi *bus)
 {
 	struct cellmon_sim *sim = bus->sim;
 
+	bus->wire.hold_ns = end_quiet(bus);
 	if (bus->fate == SIM_FRAME_DELIVERED && bus->chip.deselect)
 		bus->chip.deselect(sim, &bus->wire);
 	sim_frame_end(sim);
 	bus->selected = false;
 }
 
-/* Returns when its last bit will have gone, or 0 if the controller fails. */
+/* Returns when the controller's driver will see it end, or 0 if the controller fails. */
 static ktime_t start_transfer(struct sim_spi *bus, struct spi_message *message,
 			      struct spi_transfer *transfer)
 {
+	const struct sim_spi_host *host = &bus->host;
+	u32 sck_hz = sim_spi_host_speed(host, transfer->speed_hz);
 	struct cellmon_sim *sim = bus->sim;
+	u64 wire_ns;
+
+	if (!host->hides_speed)
+		transfer->effective_speed_hz = sck_hz;
 
 	guard(sim)(sim);
 	bus->next_byte = sim->now;
 	if (!bus->selected) {
 		select_chip(bus, message, transfer);
-		bus->next_byte += delay_ns(&message->spi->cs_setup, transfer);
+		bus->next_byte += add_quiet(bus, cs_delay_ns(bus, &message->spi->cs_setup));
 	} else if (list_is_first(&transfer->transfer_list, &message->transfers)) {
 		sim_frame_extend(sim, frame_length(message, transfer));
 	}
@@ -132,12 +180,20 @@ static ktime_t start_transfer(struct sim_spi *bus, struct spi_message *message,
 		return 0;
 	}
 
-	bus->wire.speed_hz = transfer->speed_hz;
-	bus->byte_ns = DIV_ROUND_UP_ULL(BITS_PER_BYTE * (u64)NSEC_PER_SEC, transfer->speed_hz);
+	if (transfer->len) {
+		s64 quiet_ns = end_quiet(bus);
+
+		if (!bus->wire.index)
+			bus->wire.setup_ns = quiet_ns;
+	}
+	bus->wire.speed_hz = sck_hz;
+	bus->byte_ns = DIV_ROUND_UP_ULL(BITS_PER_BYTE * (u64)NSEC_PER_SEC, sck_hz);
+	bus->gap_ns = sim_spi_host_gap_ns(host, sck_hz, transfer->len);
 	bus->transfer = transfer;
 	bus->sent = 0;
+	wire_ns = (u64)(bus->byte_ns + bus->gap_ns) * transfer->len;
 
-	return bus->next_byte + (u64)bus->byte_ns * transfer->len;
+	return bus->next_byte + wire_ns + sim_spi_host_latency_ns(host, transfer->len, wire_ns);
 }
 
 static s64 cs_change_ns(struct spi_transfer *transfer)
@@ -159,14 +215,13 @@ static int run_transfer(struct sim_spi *bus, struct spi_message *message,
 	struct spi_device *spi = message->spi;
 	ktime_t end;
 
-	transfer->effective_speed_hz = transfer->speed_hz;
 	end = start_transfer(bus, message, transfer);
 	if (!end)
 		return -EIO;
 
-	end += delay_ns(&transfer->delay, transfer);
+	end += add_quiet(bus, delay_ns(&transfer->delay, transfer));
 	if (release)
-		end += delay_ns(&spi->cs_hold, transfer);
+		end += add_quiet(bus, cs_delay_ns(bus, &spi->cs_hold));
 	sim_sleep_until(end);
 
 	scoped_guard(sim, bus->sim)
@@ -175,8 +230,8 @@ static int run_transfer(struct sim_spi *bus, struct spi_message *message,
 	message->actual_length += transfer->len;
 
 	if (release)
-		sleep_ns(delay_ns(&spi->cs_inactive, transfer) +
-			 (last ? 0 : cs_change_ns(transfer)));
+		sleep_ns(add_quiet(bus, cs_delay_ns(bus, &spi->cs_inactive) +
+				   (last ? 0 : cs_change_ns(transfer))));
 
 	return 0;
 }
@@ -196,6 +251,8 @@ static int run_message(struct sim_spi *bus, struct spi_message *message)
 			return -EOPNOTSUPP;
 	}
 
+	sleep_ns(bus->host.message_ns);
+	add_quiet(bus, ktime_get() - bus->message_end);
 	list_for_each_entry(transfer, &message->transfers, transfer_list) {
 		ret = run_transfer(bus, message, transfer);
 		if (ret)
@@ -207,7 +264,10 @@ static int run_message(struct sim_spi *bus, struct spi_message *message)
 
 static int transfer_one_message(struct spi_controller *controller, struct spi_message *message)
 {
-	message->status = run_message(spi_controller_get_devdata(controller), message);
+	struct sim_spi *bus = spi_controller_get_devdata(controller);
+
+	message->status = run_message(bus, message);
+	bus->message_end = ktime_get();
 	spi_finalize_current_message(controller);
 
 	return 0;
@@ -247,6 +307,7 @@ static void unregister_controller(void *controller)
 static int register_controller(struct sim_spi *bus)
 {
 	struct cellmon_sim *sim = bus->sim;
+	const struct sim_spi_host *host = &bus->host;
 	struct spi_controller *controller = devm_spi_alloc_host(sim->dev, 0);
 
 	if (!controller)
@@ -255,9 +316,10 @@ static int register_controller(struct sim_spi *bus)
 	spi_controller_set_devdata(controller, bus);
 	if (sim->of_node)
 		device_set_node(&controller->dev, of_fwnode_handle(sim->of_node));
-	controller->mode_bits = SPI_MODE_X_MASK | SPI_LSB_FIRST | SPI_CS_HIGH;
+	controller->mode_bits = SPI_MODE_X_MASK | SPI_CS_HIGH | (host->lsb_first ? SPI_LSB_FIRST : 0);
 	controller->bits_per_word_mask = SPI_BPW_MASK(8);
-	controller->min_speed_hz = MIN_SPEED_HZ;
+	controller->min_speed_hz = host->max_divider ? host->clock_hz / host->max_divider :
+						       MIN_SPEED_HZ;
 	controller->max_speed_hz = MAX_SPEED_HZ;
 	controller->max_transfer_size = max_transfer_size;
 	controller->max_message_size = max_message_size;
@@ -393,6 +455,15 @@ static int describe_device(struct cellmon_sim *sim, const struct sim_spi_chip *c
 	return sim_describe(sim, properties);
 }
 
+static const struct sim_control spi_controls[] = {
+	{ "spi_sck_hz", SIM_FIELD(struct sim_spi, wire.speed_hz) },
+	{ "spi_mosi_level", SIM_FIELD(struct sim_spi, wire.mosi_idle) },
+	{ "spi_cs_inactive_ns", SIM_FIELD(struct sim_spi, wire.inactive_ns) },
+	{ "spi_cs_setup_ns", SIM_FIELD(struct sim_spi, wire.setup_ns) },
+	{ "spi_cs_hold_ns", SIM_FIELD(struct sim_spi, wire.hold_ns) },
+	{ }
+};
+
 int sim_spi_create(struct cellmon_sim *sim, const struct sim_spi_chip *chip)
 {
 	struct sim_spi *bus = devm_kzalloc(sim->dev, sizeof(*bus), GFP_KERNEL);
@@ -408,9 +479,11 @@ int sim_spi_create(struct cellmon_sim *sim, const struct sim_spi_chip *chip)
 	sim->bus = bus;
 	sim->bus_ops = &spi_ops;
 
-	return sim_option_uint(sim, "spi-hz", MIN_SPEED_HZ, MAX_SPEED_HZ, &bus->chip.speed_hz) ?:
+	return sim_spi_host_choose(sim, &bus->host) ?:
+	       sim_option_uint(sim, "spi-hz", MIN_SPEED_HZ, MAX_SPEED_HZ, &bus->chip.speed_hz) ?:
 	       sim_option_uint(sim, "max-transfer", 1, MAX_LENGTH, &bus->max_transfer) ?:
 	       sim_option_uint(sim, "max-message", 1, MAX_LENGTH, &bus->max_message) ?:
+	       sim_add_controls(sim, spi_controls, bus) ?:
 	       find_of_node(sim) ?:
 	       describe_device(sim, &bus->chip);
 }
