@@ -316,7 +316,9 @@ static int register_controller(struct sim_spi *bus)
 	spi_controller_set_devdata(controller, bus);
 	if (sim->of_node)
 		device_set_node(&controller->dev, of_fwnode_handle(sim->of_node));
-	controller->mode_bits = SPI_MODE_X_MASK | SPI_CS_HIGH | (host->lsb_first ? SPI_LSB_FIRST : 0);
+	controller->mode_bits = SPI_MODE_X_MASK | SPI_CS_HIGH;
+	if (host->lsb_first)
+		controller->mode_bits |= SPI_LSB_FIRST;
 	controller->bits_per_word_mask = SPI_BPW_MASK(8);
 	controller->min_speed_hz = host->max_divider ? host->clock_hz / host->max_divider :
 						       MIN_SPEED_HZ;
