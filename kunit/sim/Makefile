@@ -9,6 +9,7 @@ cellmon-sim-y += $(addprefix bus/, clock.o faults.o gpio.o i2c-smbus-host.o i2c.
 
 cellmon-sim-y += $(addprefix pack/, battery.o cell.o chemistry.o decay.o pack.o \
 	sensor.o stack-controls.o stack-thermistors.o stack.o thermistor.o)
+cellmon-sim-y += $(addprefix pack/, charger.o limits.o load.o precharge.o)
 
 cellmon-sim-y += $(addprefix as8506c/, analog.o board.o chain.o link.o registers.o \
 	spi.o state.o)

@@ -38,6 +38,14 @@ void sim_advance(struct cellmon_sim *sim)
 		sim->type->advance(sim);
 }
 
+static void catch_up(struct cellmon_sim *sim, ktime_t when)
+{
+	if (sim->running && sim->bus_ops->catch_up)
+		sim->bus_ops->catch_up(sim, when);
+	sim->now = when;
+	sim_advance(sim);
+}
+
 void sim_lock(struct cellmon_sim *sim)
 {
 	unsigned long flags;
@@ -48,10 +56,13 @@ void sim_lock(struct cellmon_sim *sim)
 	__release(&sim->lock);
 	sim->irq_flags = flags;
 	now = ktime_get();
-	if (sim->running && sim->bus_ops->catch_up)
-		sim->bus_ops->catch_up(sim, now);
-	sim->now = now;
-	sim_advance(sim);
+
+	/* A conversion sees the current of its own moment, however late anyone looks. */
+	while (sim->running && sim_pack_next_change(sim) <= now) {
+		catch_up(sim, sim_pack_next_change(sim));
+		sim_pack_update(sim);
+	}
+	catch_up(sim, now);
 }
 
 void sim_unlock(struct cellmon_sim *sim)

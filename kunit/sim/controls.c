@@ -138,6 +138,7 @@ static int set_value(const struct control_ref *ref, s64 value)
 		*(int *)field = value;
 	else
 		*(bool *)field = value;
+	sim_pack_update(ref->sim);
 	sim_advance(ref->sim);
 
 	return ret;

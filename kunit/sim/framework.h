@@ -87,8 +87,11 @@ unsigned int sim_stack_closed_switches(const struct sim_stack *stack);
 int sim_stack_add_controls(struct sim_stack *stack);
 int sim_thermistors_create(struct sim_stack *stack);
 
-/* pack.c and pack-sensor.c */
+/* pack.c */
 int sim_pack_create(struct cellmon_sim *sim);
+/* Set the stack's current anew; that is next due at sim_pack_next_change(). Both need the lock. */
+void sim_pack_update(struct cellmon_sim *sim);
+ktime_t sim_pack_next_change(const struct cellmon_sim *sim);
 int sim_pack_plug(struct cellmon_sim *sim, const struct software_node *monitor);
 void sim_pack_unplug(struct cellmon_sim *sim);
 

@@ -7,6 +7,7 @@
 
 #define TABLE_CELSIUS	25
 #define TABLE_POINTS	13
+#define DELAY_MS	2000
 
 struct cell_datasheet {
 	const char *chemistry;
@@ -89,4 +90,42 @@ void sim_battery_node_unregister(struct software_node *node)
 	software_node_unregister(node);
 	property_entries_free(node->properties);
 	node->properties = NULL;
+}
+
+static const char * const delay_names[] = {
+	"overvoltage-delay-ms", "undervoltage-delay-ms",
+	"charge-overcurrent-delay-ms", "discharge-overcurrent-delay-ms",
+	"overtemperature-delay-ms", "undertemperature-delay-ms", "no-readings-delay-ms",
+};
+
+int sim_battery_read_extras(struct cellmon_sim *sim, struct property_entry *extras)
+{
+	const char *text = sim_option_text(sim, "battery-properties");
+	char *rest = text ? devm_kstrdup(sim->dev, text, GFP_KERNEL) : NULL;
+	unsigned int room = SIM_MAX_EXTRAS - ARRAY_SIZE(delay_names), count = 0;
+	bool delays = false;
+	char *word;
+	int ret;
+
+	if (text && !rest)
+		return -ENOMEM;
+
+	while ((word = strsep(&rest, ","))) {
+		const char *name = strsep(&word, "=");
+		u32 value;
+
+		if (count == room || !*name || !word || kstrtou32(word, 0, &value)) {
+			dev_err(sim->dev,
+				"battery-properties=%s is not a list of at most %u name=number\n",
+				text, room);
+			return -EINVAL;
+		}
+		extras[count++] = PROPERTY_ENTRY_U32(name, value);
+	}
+
+	ret = sim_option_bool(sim, "delays", &delays);
+	for (unsigned int i = 0; delays && i < ARRAY_SIZE(delay_names); i++)
+		extras[count++] = PROPERTY_ENTRY_U32(delay_names[i], DELAY_MS);
+
+	return ret;
 }

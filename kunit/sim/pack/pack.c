@@ -1,20 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The load on a stack, the switches in its path, and the device that makes it a battery. */
+/* The current through a stack, the switches in its path, and the device that makes it a battery. */
 #include <linux/math64.h>
 #include <linux/platform_device.h>
+#include <linux/slab.h>
 
 #include "pack.h"
 
 #define BATTERY_SPREAD_PPM	20000
 #define OVERLOAD_C		4
+#define PRECHARGE_TIMEOUT_MS	3000
+#define PRECHARGE_DONE_UA	30000
+#define MAX_OWN_PROPERTIES	10
+
+struct pack_switch {
+	struct sim_pin pin;
+	bool welded;
+	s64 moves;
+};
 
 struct sim_pack {
-	int load_ua;
-	struct sim_pin charge_enable;
-	struct sim_pin discharge_enable;
+	struct sim_load load;
+	struct sim_charger charger;
+	struct sim_precharge precharge;
+	struct sim_limits limits;
+	struct pack_switch charge;
+	struct pack_switch discharge;
+	ktime_t next_change;
+
 	bool has_battery;
 	bool has_switches;
+	bool has_precharge;
 	const struct software_node *sensor_node;
+	struct property_entry extras[SIM_MAX_EXTRAS];
 
 	/* While plugged */
 	struct software_node cells_node;
@@ -22,26 +39,51 @@ struct sim_pack {
 	struct platform_device *battery;
 };
 
-/* Each switch has a body diode, so it blocks its own direction only. */
-static void update_current(struct cellmon_sim *sim)
+static bool conducts(const struct pack_switch *sw)
 {
-	const struct sim_pack *pack = sim->pack;
-	bool flows = pack->load_ua > 0 ? pack->charge_enable.level : pack->discharge_enable.level;
+	return sw->pin.level || sw->welded;
+}
 
-	sim_stack_set_current(sim->stack, flows ? pack->load_ua : 0);
+/* Each switch has a body diode, so it blocks its own direction only. */
+void sim_pack_update(struct cellmon_sim *sim)
+{
+	struct sim_pack *pack = sim->pack;
+	ktime_t next = KTIME_MAX;
+	int load_ua, ua = 0;
+
+	if (!pack)
+		return;
+
+	load_ua = sim_load_ua(sim, &pack->load, conducts(&pack->discharge), &next);
+	if (pack->limits.obeyed)
+		load_ua = clamp(load_ua, -pack->limits.discharge_ua, pack->limits.charge_ua);
+	if (conducts(load_ua > 0 ? &pack->charge : &pack->discharge))
+		ua = load_ua;
+	if (pack->has_precharge)
+		ua += sim_precharge_ua(sim, &pack->precharge, conducts(&pack->discharge), load_ua,
+				       &next);
+	if (conducts(&pack->charge))
+		ua += sim_charger_ua(sim, &pack->charger, &pack->limits, ua, &next);
+
+	if (ua != sim->stack->current_ua)
+		sim_stack_set_current(sim->stack, ua);
+	pack->next_change = next;
+}
+
+ktime_t sim_pack_next_change(const struct cellmon_sim *sim)
+{
+	return sim->pack ? sim->pack->next_change : KTIME_MAX;
 }
 
 static void switch_changed(struct cellmon_sim *sim, struct sim_pin *pin)
 {
-	update_current(sim);
+	container_of(pin, struct pack_switch, pin)->moves++;
+	sim_pack_update(sim);
 }
 
-static int set_load(struct cellmon_sim *sim, void *pack, s64 ua)
+static void precharge_changed(struct cellmon_sim *sim, struct sim_pin *pin)
 {
-	sim->pack->load_ua = ua;
-	update_current(sim);
-
-	return 0;
+	sim_pack_update(sim);
 }
 
 static s64 get_current_ua(struct cellmon_sim *sim, void *pack)
@@ -75,18 +117,37 @@ static int set_soc(struct cellmon_sim *sim, void *pack, s64 ppm)
 }
 
 static const struct sim_control pack_controls[] = {
-	{ "load_ua", SIM_FIELD_RW(struct sim_pack, load_ua, -SIM_MAX_LOAD_UA, SIM_MAX_LOAD_UA),
-	  .set = set_load },
 	{ "current_ua", .get = get_current_ua },
 	{ "soc", SIM_RANGE(0, SIM_FULL_PPM), .get = get_soc, .set = set_soc },
 	{ }
 };
 
-static int create_switch(struct cellmon_sim *sim, struct sim_pin *pin, const char *name)
-{
-	*pin = (struct sim_pin){ .name = name, .changed = switch_changed };
+static const struct sim_control switch_controls[] = {
+	{ "charge_welded", SIM_FIELD_RW(struct sim_pack, charge.welded, 0, 1) },
+	{ "discharge_welded", SIM_FIELD_RW(struct sim_pack, discharge.welded, 0, 1) },
+	{ "charge_moves", SIM_FIELD(struct sim_pack, charge.moves) },
+	{ "discharge_moves", SIM_FIELD(struct sim_pack, discharge.moves) },
+	{ }
+};
 
-	return sim_pin_create(sim, pin);
+static int create_switches(struct cellmon_sim *sim)
+{
+	struct sim_pack *pack = sim->pack;
+	int ret;
+
+	pack->charge.pin = (struct sim_pin){ "charge_enable", .changed = switch_changed };
+	pack->discharge.pin = (struct sim_pin){ "discharge_enable", .changed = switch_changed };
+	pack->precharge.pin = (struct sim_pin){ "precharge", .changed = precharge_changed };
+
+	ret = sim_pin_create(sim, &pack->charge.pin) ?:
+	      sim_pin_create(sim, &pack->discharge.pin) ?:
+	      sim_add_controls(sim, switch_controls, pack) ?:
+	      sim_option_bool(sim, "precharge", &pack->has_precharge);
+	if (ret || !pack->has_precharge)
+		return ret;
+
+	return sim_pin_create(sim, &pack->precharge.pin) ?:
+	       sim_precharge_create(sim, &pack->precharge);
 }
 
 static int create_battery_parts(struct cellmon_sim *sim)
@@ -102,7 +163,9 @@ static int create_battery_parts(struct cellmon_sim *sim)
 
 	pack->has_switches = true;
 	ret = sim_option_bool(sim, "current-sensor", &has_sensor) ?:
-	      sim_option_bool(sim, "pack-switches", &pack->has_switches);
+	      sim_option_bool(sim, "pack-switches", &pack->has_switches) ?:
+	      sim_battery_read_extras(sim, pack->extras) ?:
+	      sim_limits_create(sim, &pack->limits);
 	if (ret)
 		return ret;
 
@@ -114,11 +177,8 @@ static int create_battery_parts(struct cellmon_sim *sim)
 		if (IS_ERR(pack->sensor_node))
 			return PTR_ERR(pack->sensor_node);
 	}
-	if (!pack->has_switches)
-		return 0;
 
-	return create_switch(sim, &pack->charge_enable, "charge_enable") ?:
-	       create_switch(sim, &pack->discharge_enable, "discharge_enable");
+	return pack->has_switches ? create_switches(sim) : 0;
 }
 
 int sim_pack_create(struct cellmon_sim *sim)
@@ -134,11 +194,14 @@ int sim_pack_create(struct cellmon_sim *sim)
 		return -ENOMEM;
 
 	/* Without switches, the path is always closed. */
-	pack->charge_enable.level = true;
-	pack->discharge_enable.level = true;
+	pack->charge.pin.level = true;
+	pack->discharge.pin.level = true;
+	pack->next_change = KTIME_MAX;
 	sim->pack = pack;
 
 	ret = sim_add_controls(sim, pack_controls, pack) ?:
+	      sim_load_create(sim, &pack->load) ?:
+	      sim_charger_create(sim, &pack->charger) ?:
 	      sim_option_bool(sim, "battery", &pack->has_battery);
 	if (ret || !pack->has_battery)
 		return ret;
@@ -155,13 +218,22 @@ static struct fwnode_handle *describe_battery(struct cellmon_sim *sim,
 					      const struct software_node *monitor)
 {
 	const struct sim_pack *pack = sim->pack;
-	struct software_node_ref_args sensor, charge, discharge;
-	struct property_entry properties[8] = {
-		PROPERTY_ENTRY_REF("monitor", monitor),
-		PROPERTY_ENTRY_REF("monitored-battery", &pack->cells_node),
-	};
-	struct property_entry *next = &properties[2];
+	struct property_entry *properties __free(kfree) =
+		kcalloc(SIM_MAX_EXTRAS + MAX_OWN_PROPERTIES + 1, sizeof(*properties), GFP_KERNEL);
+	struct software_node_ref_args sensor, charge, discharge, precharge;
+	struct software_node_ref_args stack = SOFTWARE_NODE_REFERENCE(monitor);
+	struct software_node_ref_args cells = SOFTWARE_NODE_REFERENCE(&pack->cells_node);
+	struct property_entry *next = properties;
 
+	if (!properties)
+		return ERR_PTR(-ENOMEM);
+
+	/* Of two properties with one name, the first counts. */
+	for (unsigned int i = 0; i < SIM_MAX_EXTRAS && pack->extras[i].name; i++)
+		*next++ = pack->extras[i];
+
+	*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("monitor", &stack, 1);
+	*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("monitored-battery", &cells, 1);
 	if (pack->sensor_node) {
 		sensor = SOFTWARE_NODE_REFERENCE(pack->sensor_node, 0);
 		*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("io-channels", &sensor, 1);
@@ -170,10 +242,17 @@ static struct fwnode_handle *describe_battery(struct cellmon_sim *sim,
 					     OVERLOAD_C * sim->stack->capacity_uah);
 	}
 	if (pack->has_switches) {
-		charge = sim_pin_reference(sim, &pack->charge_enable);
-		discharge = sim_pin_reference(sim, &pack->discharge_enable);
+		charge = sim_pin_reference(sim, &pack->charge.pin);
+		discharge = sim_pin_reference(sim, &pack->discharge.pin);
 		*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("charge-enable-gpios", &charge, 1);
 		*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("discharge-enable-gpios", &discharge, 1);
+	}
+	if (pack->has_precharge) {
+		precharge = sim_pin_reference(sim, &pack->precharge.pin);
+		*next++ = PROPERTY_ENTRY_REF_ARRAY_LEN("precharge-gpios", &precharge, 1);
+		*next++ = PROPERTY_ENTRY_U32("precharge-timeout-ms", PRECHARGE_TIMEOUT_MS);
+		if (pack->sensor_node)
+			*next++ = PROPERTY_ENTRY_U32("precharge-done-microamp", PRECHARGE_DONE_UA);
 	}
 
 	return fwnode_create_software_node(properties, NULL);
@@ -206,6 +285,7 @@ int sim_pack_plug(struct cellmon_sim *sim, const struct software_node *monitor)
 	if (IS_ERR(battery))
 		return PTR_ERR(battery);
 	pack->battery = battery;
+	schedule_delayed_work(&pack->limits.poll, 0);
 
 	return 0;
 }
@@ -218,6 +298,7 @@ void sim_pack_unplug(struct cellmon_sim *sim)
 	if (!sim_pack_has_battery(sim))
 		return;
 
+	cancel_delayed_work_sync(&pack->limits.poll);
 	platform_device_unregister(pack->battery);
 	pack->battery = NULL;
 	fwnode_remove_software_node(pack->battery_node);

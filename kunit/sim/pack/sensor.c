@@ -15,15 +15,33 @@ struct sensor {
 	int gain_error_ppm;
 	int offset_ua;
 	bool fails;
+	int flaps_ms;
+	int stall_ms;
+	ktime_t last_read;
+	s64 longest_gap_us;
 };
 
-static int sensor_measure(const struct sensor *sensor, int *ua)
+static bool sensor_is_down(const struct sensor *sensor)
 {
-	guard(sim)(sensor->sim);
-	if (sensor->fails)
+	return sensor->fails ||
+	       (sensor->flaps_ms && div_u64(ktime_to_ms(sensor->sim->now), sensor->flaps_ms) & 1);
+}
+
+static int sensor_measure(struct sensor *sensor, int *ua)
+{
+	struct cellmon_sim *sim = sensor->sim;
+
+	sim_sleep_until(ktime_add_ms(ktime_get(), READ_ONCE(sensor->stall_ms)));
+
+	guard(sim)(sim);
+	if (sensor->last_read)
+		sensor->longest_gap_us = max(sensor->longest_gap_us,
+					     ktime_us_delta(sim->now, sensor->last_read));
+	sensor->last_read = sim->now;
+	if (sensor_is_down(sensor))
 		return -EIO;
 
-	*ua = sensor->sim->stack->current_ua;
+	*ua = sim->stack->current_ua;
 	*ua += div_s64((s64)*ua * sensor->gain_error_ppm, MICRO) + sensor->offset_ua;
 
 	return IIO_VAL_INT;
@@ -97,6 +115,9 @@ static const struct sim_control sensor_controls[] = {
 	{ "sensor_gain_error_ppm", SIM_FIELD_RW(struct sensor, gain_error_ppm, -500000, 500000) },
 	{ "sensor_offset_ua", SIM_FIELD_RW(struct sensor, offset_ua, -10000000, 10000000) },
 	{ "sensor_fails", SIM_FIELD_RW(struct sensor, fails, 0, 1) },
+	{ "sensor_flaps_ms", SIM_FIELD_RW(struct sensor, flaps_ms, 0, 3600000) },
+	{ "sensor_stall_ms", SIM_FIELD_RW(struct sensor, stall_ms, 0, 60000) },
+	{ "sensor_longest_gap_us", SIM_FIELD_RW(struct sensor, longest_gap_us, 0, 0) },
 	{ }
 };
 
