@@ -51,7 +51,7 @@ static const char * const boards[] = {
 	"chips=2 cells=3,4",
 	"chips=2 cells=3,4 irq=0 powerdown=0",
 	"chips=2 cells=3,4 irq=edge gpio-sleeps=1",
-	"chips=2 cells=3,4 pull-ups=1",
+	"chips=2 cells=3,4 pull-ups=0 power-down-ripples=1",
 	"chips=2 cells=3,4 clock-hz=450000 offset=385",
 	"chips=2 cells=3,4 clock-hz=550000 offset=435",
 	"chips=2 cells=3,4 enable-has-checksum=1",
@@ -120,8 +120,8 @@ struct refusal {
 
 static const struct refusal refusals[] = {
 	{ "chips=3", "reachable_chips", 2, "chip3 does not answer" },
-	{ "chips=3", "reachable_chips", 0, "all zeros" },
-	{ "chips=3 pull-ups=1", "reachable_chips", 0, "all ones" },
+	{ "chips=3 pull-ups=0", "reachable_chips", 0, "all zeros" },
+	{ "chips=3", "reachable_chips", 0, "all ones" },
 	{ "chips=3", "chip2_revision", 1, "chip2: unknown revision 1" },
 	{ "chips=3", "chip1_mfirst", 0, "chip1: MFIRST must be tied high" },
 	{ "chips=3", "chip3_mfirst", 1, "chip3: MFIRST must be tied low" },

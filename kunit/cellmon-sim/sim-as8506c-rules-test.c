@@ -35,6 +35,24 @@ static void spi_rules(struct kunit *test)
 	expect_broken(host, "reserved bit set in the header");
 }
 
+static void frames_need_a_gap(struct kunit *test)
+{
+	struct host *host = host_awake(test, "chips=1 spi-host=ideal");
+	u8 *bytes = kunit_kzalloc(test, 2, GFP_KERNEL);
+	struct spi_transfer frames[] = {
+		{ .tx_buf = bytes, .len = 2, .cs_change = 1,
+		  .cs_change_delay = { 80, SPI_DELAY_UNIT_NSECS } },
+		{ .tx_buf = bytes, .len = 2 },
+	};
+
+	KUNIT_ASSERT_NOT_NULL(test, bytes);
+	bytes[0] = 0x80;
+	KUNIT_ASSERT_EQ(test, spi_sync_transfer(host->spi, frames, 2), 0);
+	frames[0].cs_change_delay.value = 0;
+	KUNIT_ASSERT_EQ(test, spi_sync_transfer(host->spi, frames, 2), 0);
+	expect_broken(host, "chip select high for 0 ns");
+}
+
 static void register_rules(struct kunit *test)
 {
 	struct host *host = host_awake(test, "chips=1");
@@ -148,6 +166,7 @@ static void link_operand_rules(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(spi_rules),
+	KUNIT_CASE(frames_need_a_gap),
 	KUNIT_CASE(register_rules),
 	KUNIT_CASE(wake_rules),
 	KUNIT_CASE(trigger_rules),

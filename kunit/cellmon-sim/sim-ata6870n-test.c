@@ -264,7 +264,7 @@ static void low_frequency_timer(struct kunit *test)
 
 static void power_down(struct kunit *test)
 {
-	struct host *host = host_start(test, "chips=1 pull-ups=1");
+	struct host *host = host_start(test, "chips=1");
 
 	SEND(host, CHIP(1), WR_DISCH, 0x01);
 	gpiod_set_value_cansleep(host->powerdown, 1);
@@ -284,6 +284,26 @@ static void power_down(struct kunit *test)
 	sleep_us(3800);
 	EXPECT_CONTROL(host, 0, "pin_irq");
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), POR);
+}
+
+/* Figure 7-1, with the times of table 7-1 for each chip. */
+static void power_ripples_from_the_top(struct kunit *test)
+{
+	struct host *host = host_start(test, "chips=3 power-down-ripples=1");
+
+	SEND(host, 0x0007, WR_DISCH, 0x01);
+	gpiod_set_value_cansleep(host->powerdown, 1);
+	sleep_us(25000);
+	EXPECT_CONTROL(host, 1, "awake_chips");
+	EXPECT_CONTROL(host, 0, "cell7_bleeding");
+	EXPECT_CONTROL(host, 1, "cell1_bleeding");
+
+	gpiod_set_value_cansleep(host->powerdown, 0);
+	sleep_us(8000);
+	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_DISCH), 0);
+	host->rig->expected_violations = 1;
+	sleep_us(1800);
+	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_DISCH), 0x01);
 }
 
 static void data_ready_faults(struct kunit *test)
@@ -339,6 +359,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(operation_states),
 	KUNIT_CASE(discharge_skew),
 	KUNIT_CASE(power_down),
+	KUNIT_CASE(power_ripples_from_the_top),
 	KUNIT_CASE(data_ready_faults),
 	KUNIT_CASE(abandoned_chain),
 	{ }

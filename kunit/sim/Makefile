@@ -5,7 +5,7 @@ obj-$(CONFIG_CELLMON_SIM) += cellmon-sim.o
 cellmon-sim-y := board-types.o board.o controls.o description.o module.o options.o
 
 cellmon-sim-y += $(addprefix bus/, clock.o faults.o gpio.o i2c-smbus-host.o i2c.o \
-	irq.o spi-host.o spi.o supply.o)
+	irq.o pwm.o spi-host.o spi.o supply.o)
 
 cellmon-sim-y += $(addprefix pack/, battery.o cell.o chemistry.o decay.o pack.o \
 	sensor.o stack-controls.o stack-thermistors.o stack.o thermistor.o)

@@ -141,7 +141,13 @@ int sim_boards_init(void)
 {
 	int ret = class_register(&board_class);
 
-	if (!ret)
+	if (ret)
+		return ret;
+
+	ret = sim_pwm_init();
+	if (ret)
+		class_unregister(&board_class);
+	else
 		compat_gpio_swnode_init();
 
 	return ret;
@@ -150,6 +156,7 @@ int sim_boards_init(void)
 void sim_boards_exit(void)
 {
 	compat_gpio_swnode_exit();
+	sim_pwm_exit();
 	class_unregister(&board_class);
 }
 

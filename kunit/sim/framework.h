@@ -38,6 +38,12 @@ int sim_clock_start(struct cellmon_sim *sim, const char *consumer);
 int sim_supply_start(struct cellmon_sim *sim, const char *consumer);
 struct software_node_ref_args sim_pin_reference(struct cellmon_sim *sim, const struct sim_pin *pin);
 
+/* clock.c and pwm.c: two ways to drive the board's clock. The first needs the lock. */
+void sim_clock_set_enabled(struct cellmon_sim *sim, bool enabled);
+int sim_pwm_init(void);
+void sim_pwm_exit(void);
+int sim_pwm_start(struct cellmon_sim *sim);
+
 /* decay.c: e to the power of -@numerator / @denominator, where SIM_ONE is 1 */
 #define SIM_ONE BIT(30)
 u32 sim_decay(u64 numerator, u64 denominator);

@@ -8,7 +8,7 @@
 
 #include "as8506c.h"
 
-#define FULL_SCALE_UV		4500000
+#define FULL_SCALE_UV		AMS_REF_T_UV
 #define CODE_BITS		12
 #define CELL_MIN_UV		1800000
 #define INPUT_MIN_UV		200000
@@ -45,11 +45,11 @@ static int dac_uv(const struct ams_chip *chip, u8 address)
 	return code * FULL_SCALE_UV >> CODE_BITS;
 }
 
-static bool connected(const struct ams_chip *chip, unsigned int input)
+/* @tap counts the chip's cells, and not its inputs. */
+static bool connected(const struct ams_chip *chip, unsigned int tap)
 {
-	return input < chip->wiring->cell_count && !chip->cells[input].missing &&
-	       !sim_chip_wire_open(chip->wiring, input) &&
-	       !sim_chip_wire_open(chip->wiring, input + 1);
+	return !chip->cells[tap].missing && !sim_chip_wire_open(chip->wiring, tap) &&
+	       !sim_chip_wire_open(chip->wiring, tap + 1);
 }
 
 static int reference_uv(const struct ams_chip *chip, int module_uv)
@@ -114,10 +114,12 @@ void ams_compare(struct ams_chip *chip)
 	u8 *regs = chip->regs;
 	unsigned int i;
 
-	for (i = 0; i < AMS_CELLS; i++) {
+	for (i = 0; i < chip->wiring->cell_count; i++) {
+		struct sim_cell *cell = &chip->wiring->cells[i];
+
 		if (connected(chip, i))
-			uv[i] = sim_cell_sense_uv(&chip->wiring->cells[i], chip->chain->now);
-		module_uv += uv[i];
+			uv[cell->input] = sim_cell_sense_uv(cell, chip->chain->now);
+		module_uv += uv[cell->input];
 	}
 
 	regs[AMS_DETECTED] = above(uv, DETECT_UV);
@@ -135,7 +137,7 @@ void ams_compare(struct ams_chip *chip)
 		chip->codes[i] = regs[AMS_DETECTED] & BIT(i) ? convert(uv[i], CELL_MIN_UV) : 0;
 	for (i = 0; i < SIM_INPUTS_PER_CHIP; i++)
 		chip->codes[AMS_CELLS + i] =
-			convert(sim_chip_input_uv(chip->wiring, i, FULL_SCALE_UV), INPUT_MIN_UV);
+			convert(sim_chip_aux_uv(chip->wiring, i, chip->chain->now), INPUT_MIN_UV);
 }
 
 static bool input_is_hot(struct ams_chip *chip, unsigned int input)
@@ -143,7 +145,7 @@ static bool input_is_hot(struct ams_chip *chip, unsigned int input)
 	unsigned int nibble = input ^ chip->chain->thresholds_swapped;
 	int code = chip->regs[AMS_THRESHOLDS] >> (4 * nibble) & 0xf;
 
-	return sim_chip_input_uv(chip->wiring, input, FULL_SCALE_UV) >
+	return sim_chip_aux_uv(chip->wiring, input, chip->chain->now) >
 	       THRESHOLD_BASE_UV + code * THRESHOLD_STEP_UV;
 }
 
@@ -180,7 +182,7 @@ void ams_dip(struct ams_cell *cell, unsigned int us)
 	unsigned int filter_us = 8 - 2 * FIELD_GET(AMS_FEATURE_FILTER, features);
 
 	if (!ams_powered(chip) || !(features & AMS_FEATURE_ZERO_CROSS) || us < filter_us ||
-	    !connected(chip, cell->input))
+	    !connected(chip, cell - chip->cells))
 		return;
 
 	chip->regs[AMS_ZERO_CROSS] |= BIT(cell->input);
@@ -224,7 +226,7 @@ void ams_drive_switches(struct ams_chip *chip)
 
 	for (i = 0; i < chip->wiring->cell_count; i++) {
 		struct sim_cell *cell = &chip->wiring->cells[i];
-		bool closed = wanted & BIT(i);
+		bool closed = wanted & BIT(cell->input);
 
 		if (closed == cell->bleeding)
 			continue;

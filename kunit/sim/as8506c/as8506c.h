@@ -12,6 +12,8 @@
 #define AMS_CHANNELS		(AMS_CELLS + SIM_INPUTS_PER_CHIP)
 #define AMS_ADDRESS_MASK	GENMASK(5, 0)	/* of a register or of a chip */
 
+#define AMS_REF_T_UV		4500000
+
 /* Figures 7 and 46 */
 #define AMS_WAKE_UP_NS		(75 * NSEC_PER_MSEC)
 #define AMS_SHORT_TRIG_MIN_NS	(500 * NSEC_PER_USEC)
@@ -138,6 +140,7 @@ struct ams_chain {
 	unsigned int link_speed;	/* the fastest code that the wiring carries */
 	bool has_irq;
 	bool has_done;
+	bool wake_inverter;
 
 	/* The readings of what the datasheet leaves open */
 	bool broadcast_wrop;
@@ -181,7 +184,13 @@ static inline bool ams_balancing(const struct ams_chip *chip)
 	return chip->state >= AMS_COMPARE;
 }
 
-/* as8506c-chain.c: time, and the pins that run from chip to chip */
+/* Figure 100 has a transistor between the host's line and WAKE_IN. */
+static inline bool ams_wake_is_low(const struct ams_chain *chain)
+{
+	return chain->wake.level == chain->wake_inverter;
+}
+
+/* chain.c: time, and the pins that run from chip to chip */
 void ams_advance(struct cellmon_sim *sim);
 void ams_reschedule(struct ams_chain *chain);
 s64 ams_oscillator_ns(const struct ams_chain *chain, s64 nominal_ns);
@@ -191,7 +200,7 @@ void ams_wake_changed(struct cellmon_sim *sim, struct sim_pin *pin);
 int ams_set_stuck_trig(struct cellmon_sim *sim, void *object, s64 value);
 void ams_trig_changed(struct cellmon_sim *sim, struct sim_pin *pin);
 
-/* as8506c-state.c: the state machine of one chip */
+/* state.c: the state machine of one chip */
 void ams_power_on(struct ams_chip *chip);
 void ams_sleep(struct ams_chip *chip);
 void ams_wake(struct ams_chip *chip);
@@ -200,7 +209,7 @@ void ams_trig_falls(struct ams_chip *chip);
 void ams_step(struct ams_chip *chip);
 ktime_t ams_next_compare(const struct ams_chip *chip);
 
-/* as8506c-analog.c: comparators, converter and shuttle switches */
+/* analog.c: comparators, converter and shuttle switches */
 void ams_compare(struct ams_chip *chip);
 void ams_watch_temperatures(struct ams_chip *chip);
 void ams_watch_dead_cells(struct ams_chip *chip);
@@ -208,7 +217,7 @@ void ams_dip(struct ams_cell *cell, unsigned int us);
 void ams_drive_switches(struct ams_chip *chip);
 void ams_drive_flyback(struct ams_chain *chain);
 
-/* as8506c-registers.c */
+/* registers.c */
 enum ams_port { AMS_PORT_HOST, AMS_PORT_LINK };
 
 void ams_reset_registers(struct ams_chip *chip, bool vsup);
@@ -218,10 +227,10 @@ const char *ams_write_fault(u8 address, u8 value, enum ams_port port);
 u8 ams_read(struct ams_chip *chip, u8 address, enum ams_port port);
 void ams_write(struct ams_chip *chip, u8 address, u8 value, enum ams_port port);
 
-/* as8506c-spi.c */
+/* spi.c */
 int ams_spi_create(struct ams_chain *chain);
 
-/* as8506c-link.c */
+/* link.c */
 static inline bool ams_link_busy(const struct ams_chain *chain)
 {
 	return chain->link.end != KTIME_MAX;

@@ -125,12 +125,14 @@ static int read_options(struct ams_chain *chain)
 	chain->link_speed = 2;
 	chain->has_irq = true;
 	chain->has_done = true;
+	chain->wake_inverter = true;
 	chain->reference_latches = true;
 
 	return sim_option_bool(sim, "active", &chain->active) ?:
 	       sim_option_choice(sim, "link", speeds, &chain->link_speed) ?:
 	       sim_option_bool(sim, "irq", &chain->has_irq) ?:
 	       sim_option_bool(sim, "balance-done", &chain->has_done) ?:
+	       sim_option_bool(sim, "wake-inverter", &chain->wake_inverter) ?:
 	       sim_option_bool(sim, "broadcast-wrop", &chain->broadcast_wrop) ?:
 	       sim_option_bool(sim, "round-resumes", &chain->round_resumes) ?:
 	       sim_option_bool(sim, "reference-latches", &chain->reference_latches) ?:
@@ -143,7 +145,7 @@ static int create_chips(struct ams_chain *chain)
 	struct sim_stack *stack = sim->stack;
 	struct ams_cell *cells;
 	struct ams_chip *chips;
-	unsigned int i, input;
+	unsigned int i, n;
 
 	chips = devm_kcalloc(sim->dev, stack->chip_count, sizeof(*chips), GFP_KERNEL);
 	cells = devm_kcalloc(sim->dev, stack->cell_count, sizeof(*cells), GFP_KERNEL);
@@ -162,8 +164,8 @@ static int create_chips(struct ams_chain *chain)
 		chip->wiring = &stack->chips[i];
 		chip->cells = &cells[chip->wiring->cells - stack->cells];
 		chip->id = 0x48501 + i;
-		for (input = 0; input < chip->wiring->cell_count; input++)
-			chip->cells[input] = (struct ams_cell){ .chip = chip, .input = input };
+		for (n = 0; n < chip->wiring->cell_count; n++)
+			chip->cells[n] = (struct ams_cell){ chip, chip->wiring->cells[n].input };
 
 		ams_power_on(chip);
 		ams_sleep(chip);
@@ -180,8 +182,8 @@ static int create_pins(struct ams_chain *chain)
 	chain->wake = (struct sim_pin){
 		.name = "wake",
 		.property = "wake-gpios",
-		.active_low = true,
-		.level = true,
+		.active_low = !chain->wake_inverter,
+		.level = !chain->wake_inverter,
 		.changed = ams_wake_changed,
 	};
 	chain->trig = (struct sim_pin){

@@ -169,7 +169,7 @@ void ams_wake_changed(struct cellmon_sim *sim, struct sim_pin *pin)
 {
 	struct ams_chain *chain = sim->model;
 
-	if (!pin->level) {
+	if (ams_wake_is_low(chain)) {
 		chain->wake_fell = chain->now;
 		chain->wake_spreads = chain->now + WAKE_PULSE_MIN_NS;
 		if (reachable_chips(chain))

@@ -49,10 +49,13 @@ static enum link_command command(const struct ams_chain *chain)
 	return FIELD_GET(COMMAND_CODE, chain->chips->regs[AMS_LINK_COMMAND]);
 }
 
-/* A damaged frame can have started an operation, or changed its operands, unasked. */
+/*
+ * A damaged frame can have started an operation, or changed its operands,
+ * unasked. Nor is the host to blame for a TRIG that is stuck.
+ */
 void ams_link_violation(struct ams_chain *chain, const char *rule)
 {
-	if (rule && !sim_disturbed_since(chain->sim, chain->wake_fell))
+	if (rule && chain->stuck_trig != 1 && !sim_disturbed_since(chain->sim, chain->wake_fell))
 		sim_violation(chain->sim, "%s", rule);
 }
 

@@ -6,6 +6,8 @@
 #include "as8506c.h"
 
 #define MAX_SPEED_HZ	1000000
+/* Figure 45 gives chip select no high time, but a frame is not over until SDO has let go. */
+#define DESELECT_NS	80
 #define HEADER_READ	BIT(7)
 #define HEADER_RESERVED	BIT(6)
 
@@ -27,6 +29,11 @@ static void spi_select(struct cellmon_sim *sim, const struct sim_spi_wire *wire)
 	struct ams_chain *chain = sim->model;
 
 	chain->frame = (struct ams_frame){ .ignored = !sim->stack->reachable_chips };
+	if (wire->inactive_ns < DESELECT_NS) {
+		sim_violation(sim, "chip select high for %lld ns between frames",
+			      wire->inactive_ns);
+		chain->frame.ignored = true;
+	}
 }
 
 static bool wire_is_usable(struct cellmon_sim *sim, const struct sim_spi_wire *wire)

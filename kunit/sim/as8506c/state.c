@@ -11,8 +11,8 @@
 #define MEASUREMENT_NS		(16 * NSEC_PER_MSEC)
 #define COMPARE_NS		(MEASUREMENT_NS - AMS_CHANNELS * CHANNEL_NS)
 
-/* Ten more clocks of 100 us for each of the two limits and the reference. */
-#define SLOW_COMPARE_EXTRA_NS	(3 * NSEC_PER_MSEC)
+/* Ten more clocks of 100 us for each of the four comparisons of figure 25. */
+#define SLOW_COMPARE_EXTRA_NS	(4 * NSEC_PER_MSEC)
 
 static s64 compare_ns(const struct ams_chip *chip)
 {
@@ -44,6 +44,7 @@ static void enter(struct ams_chip *chip, enum ams_state state, ktime_t deadline)
 static void lose_power(struct ams_chip *chip, bool vsup)
 {
 	ams_reset_registers(chip, vsup);
+	sim_chip_excite(chip->wiring, 0, chip->chain->now);
 	chip->reached = 0;
 	chip->to_balance = 0;
 	chip->slot = 0;
@@ -142,7 +143,8 @@ void ams_step(struct ams_chip *chip)
 
 	switch (chip->state) {
 	case AMS_WAIT:
-		if (master && !chain->wake.level && chain->now - chain->wake_fell > AMS_WAKE_UP_NS)
+		if (master && ams_wake_is_low(chain) &&
+		    chain->now - chain->wake_fell > AMS_WAKE_UP_NS)
 			sim_violation(chain->sim, "WAKE still low when the chip goes to sleep");
 		fallthrough;
 	case AMS_INIT:
@@ -150,6 +152,8 @@ void ams_step(struct ams_chip *chip)
 		ams_sleep(chip);
 		break;
 	case AMS_WAKE:
+		/* Figure 29 has the reference up some time before this, but gives no figure. */
+		sim_chip_excite(chip->wiring, AMS_REF_T_UV, chain->now);
 		ams_load_otp(chip);
 		enter_wait(chip);
 		break;

@@ -11,13 +11,6 @@
 /* The factory trims each channel to give this code at this voltage. */
 #define TRIM_CODE		3031
 #define TRIM_UV			4000000
-#define TEMPREF_UV		1200000
-
-/* The top cell is always on input 6; any spare inputs are just below it. */
-static unsigned int input_of_cell(const struct sim_chip *wiring, unsigned int cell)
-{
-	return cell == wiring->cell_count - 1 ? ATA_CELL_INPUTS - 1 : cell;
-}
 
 /*
  * The equal loads of two inputs hold a broken wire half way between its
@@ -55,7 +48,7 @@ static void sense_cells(struct ata_chip *chip, int *input_uv, ktime_t when)
 		uv[i] = sim_cell_sense_uv(&wiring->cells[i], when);
 	float_open_wires(wiring, uv);
 	for (unsigned int i = 0; i < wiring->cell_count; i++)
-		input_uv[input_of_cell(wiring, i)] = uv[i];
+		input_uv[wiring->cells[i].input] = uv[i];
 }
 
 /* The formulas of 7.5.1.2 and 7.5.3, with each channel's own offset. */
@@ -68,7 +61,7 @@ static u16 code_of(const struct ata_chip *chip, unsigned int channel)
 
 	if (channel == ATA_TEMP_CHANNEL) {
 		scaled = uv * 2048 * 8;
-		unit = TEMPREF_UV * 15;
+		unit = ATA_TEMPREF_UV * 15;
 	} else {
 		scaled = uv * (TRIM_CODE - offset);
 		unit = TRIM_UV;
@@ -95,7 +88,7 @@ void ata_start_conversion(struct ata_chip *chip)
 	if (operation & ATA_OP_CELLS) {
 		sense_cells(chip, chip->sampled_uv, now);
 		chip->sampled_uv[ATA_TEMP_CHANNEL] =
-			sim_chip_input_uv(chip->wiring, !!(operation & ATA_OP_TEMP2), TEMPREF_UV);
+			sim_chip_aux_uv(chip->wiring, !!(operation & ATA_OP_TEMP2), now);
 	}
 
 	/* An incremental converter that has not finished holds part of its count. */
@@ -141,7 +134,7 @@ void ata_set_discharge(struct ata_chip *chip, u8 inputs, ktime_t when)
 	chip->regs[ATA_DISCH_SEL] = inputs;
 	for (unsigned int i = 0; i < wiring->cell_count; i++) {
 		struct sim_cell *cell = &wiring->cells[i];
-		bool closed = inputs & BIT(input_of_cell(wiring, i));
+		bool closed = inputs & BIT(cell->input);
 
 		if (closed != cell->bleeding)
 			sim_cell_set_switch(cell, closed, when);

@@ -12,6 +12,7 @@
 #define ATA_TEMP_CHANNEL	ATA_CELL_INPUTS
 #define ATA_CHANNELS		(ATA_CELL_INPUTS + 1)
 #define ATA_MAX_DATA_BYTES	(2 * ATA_CHANNELS)
+#define ATA_TEMPREF_UV		1200000
 
 enum ata_address {
 	ATA_REV_ID = 0x00,
@@ -122,7 +123,8 @@ struct ata_board {
 	struct sim_pin irq;
 	bool has_irq;
 	struct sim_pin pd_n;
-	bool powered;
+	/* Counted from the bottom. The highest of them loses its supply at @power_ends. */
+	unsigned int powered_chips;
 	ktime_t power_ends;
 	ktime_t accessible;
 
@@ -133,6 +135,7 @@ struct ata_board {
 	unsigned int read_checksum;
 	bool enable_has_checksum;
 	bool pull_ups;
+	bool power_down_ripples;
 	unsigned int oscillator_hz;
 	int offset_drift;
 	bool undefined_bits;
@@ -145,17 +148,17 @@ static inline bool ata_reachable(const struct ata_chip *chip)
 	return chip->wiring->index < chip->wiring->stack->reachable_chips;
 }
 
-/* ata6870n.c: the board */
+/* board.c */
 void ata_advance(struct cellmon_sim *sim);
 s64 ata_clock_ns(const struct ata_board *board, unsigned int periods);
 u16 ata_irq_word(struct ata_board *board);
 bool ata_outputs_float_high(const struct ata_board *board);
 
-/* ata6870n-spi.c: frames */
+/* spi.c: frames */
 extern const struct sim_spi_chip ata_spi_chip;
 void ata_spi_clock_stopped(struct ata_board *board);
 
-/* ata6870n-registers.c. An access returns the rule that it breaks, or NULL. */
+/* registers.c. An access returns the rule that it breaks, or NULL. */
 const struct ata_register *ata_find_register(unsigned int address);
 const char *ata_check_value(unsigned int address, u16 value);
 const char *ata_read(struct ata_chip *chip, unsigned int address, u8 *data);
@@ -165,7 +168,7 @@ s64 ata_timer_period_ns(const struct ata_chip *chip);
 /* Catch up with @until, and return when the chip may next interrupt. */
 ktime_t ata_chip_advance(struct ata_chip *chip, ktime_t until);
 
-/* ata6870n-adc.c: the analogue side */
+/* adc.c: the analogue side */
 void ata_start_conversion(struct ata_chip *chip);
 void ata_finish_conversion(struct ata_chip *chip);
 void ata_set_discharge(struct ata_chip *chip, u8 inputs, ktime_t when);

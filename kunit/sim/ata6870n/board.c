@@ -35,32 +35,56 @@ u16 ata_irq_word(struct ata_board *board)
 	return word;
 }
 
-/* MISO and IRQ of the bottom chip are open drain. */
+/* Figure 7-13: MISO and IRQ of the bottom chip are open drain. */
 bool ata_outputs_float_high(const struct ata_board *board)
 {
-	return board->pull_ups && (!board->powered || !ata_reachable(board->chips));
+	return board->pull_ups && (!board->powered_chips || !ata_reachable(board->chips));
+}
+
+/* Figure 7-1: each chip's PD_N comes from the chip above it. */
+static void lose_power(struct ata_board *board)
+{
+	struct ata_chip *chip = &board->chips[--board->powered_chips];
+
+	ata_reset(chip, board->power_ends);
+	sim_chip_excite(chip->wiring, 0, board->power_ends);
+	if (!board->powered_chips)
+		board->power_ends = KTIME_MAX;
+	else if (board->power_down_ripples)
+		board->power_ends = ktime_add_us(board->power_ends, SUPPLY_OFF_US);
+}
+
+/* Figure 7-10: TEMPREF has no switch of its own. */
+static void gain_power(struct ata_board *board)
+{
+	struct sim_stack *stack = board->sim->stack;
+	ktime_t when = board->sim->now;
+
+	for (unsigned int i = stack->chip_count; i--;) {
+		when = ktime_add_us(when, SUPPLY_ON_US);
+		sim_chip_excite(&stack->chips[i], ATA_TEMPREF_UV, when);
+	}
+	board->powered_chips = stack->chip_count;
+	board->power_ends = KTIME_MAX;
+	board->accessible = ktime_add_us(when, RESET_US);
 }
 
 void ata_advance(struct cellmon_sim *sim)
 {
 	struct ata_board *board = sim->model;
-	ktime_t next = board->power_ends;
+	ktime_t next;
 	bool request;
 
-	if (sim->now >= board->power_ends) {
-		for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
-			ata_reset(chip, board->power_ends);
-		board->powered = false;
-		board->power_ends = KTIME_MAX;
-		next = KTIME_MAX;
-	}
-	if (board->powered)
-		for (struct ata_chip *chip = board->chips; chip; chip = chip->above)
-			next = min(next, ata_chip_advance(chip, sim->now));
+	while (sim->now >= board->power_ends)
+		lose_power(board);
+
+	next = board->power_ends;
+	for (unsigned int i = 0; i < board->powered_chips; i++)
+		next = min(next, ata_chip_advance(&board->chips[i], sim->now));
 
 	if (!board->has_irq)
 		return;
-	request = (board->powered && ata_irq_word(board)) || ata_outputs_float_high(board);
+	request = (board->powered_chips && ata_irq_word(board)) || ata_outputs_float_high(board);
 	sim_pin_drive(sim, &board->irq, request && !board->irq_lost);
 	sim_set_alarm(sim, next);
 }
@@ -70,13 +94,10 @@ static void pd_n_changed(struct cellmon_sim *sim, struct sim_pin *pin)
 {
 	struct ata_board *board = sim->model;
 
-	if (pin->level) {
-		board->powered = true;
-		board->power_ends = KTIME_MAX;
-		board->accessible = ktime_add_us(sim->now, SUPPLY_ON_US + RESET_US);
-	} else {
+	if (pin->level)
+		gain_power(board);
+	else
 		board->power_ends = ktime_add_us(sim->now, SUPPLY_OFF_US);
-	}
 	ata_advance(sim);
 }
 
@@ -99,14 +120,25 @@ static bool chip_awake(struct cellmon_sim *sim, unsigned int index)
 {
 	struct ata_board *board = sim->model;
 
-	return board->powered;
+	return index < board->powered_chips;
 }
 
+/* The supply has been away for long enough to empty the dividers' capacitors. */
 static void reset_chip(struct cellmon_sim *sim, unsigned int index)
 {
 	struct ata_board *board = sim->model;
+	struct ata_chip *chip = &board->chips[index];
 
-	ata_reset(&board->chips[index], sim->now);
+	ata_reset(chip, sim->now);
+	sim_chip_excite(chip->wiring, 0, sim->now - NSEC_PER_SEC);
+	if (chip_awake(sim, index))
+		sim_chip_excite(chip->wiring, ATA_TEMPREF_UV, sim->now);
+}
+
+/* Section 7.3: inputs 1 and 6 are always in use. */
+static u32 default_inputs(unsigned int cells)
+{
+	return (BIT(cells - 1) - 1) | BIT(ATA_CELL_INPUTS - 1);
 }
 
 static const struct sim_stack_type stack_type = {
@@ -114,6 +146,7 @@ static const struct sim_stack_type stack_type = {
 	.max_chips = 20,
 	.min_cells = 3,
 	.max_cells = ATA_CELL_INPUTS,
+	.default_inputs = default_inputs,
 	.awake = chip_awake,
 	.reset = reset_chip,
 };
@@ -158,7 +191,7 @@ static u16 peek(void *object, enum ata_address address)
 
 static int poke(struct ata_chip *chip, enum ata_address address, u16 value)
 {
-	if (!chip->board->powered)
+	if (!chip_awake(chip->board->sim, chip->wiring->index))
 		return -EHOSTDOWN;
 
 	ata_write(chip, address, value);
@@ -273,7 +306,9 @@ static int create_chips(struct ata_board *board)
 		for (unsigned int j = 0; j < ATA_CHANNELS; j++)
 			chip->offsets[j] = offset ?: spread_offset(i * ATA_CHANNELS + j);
 		ata_reset(chip, sim->now);
+		sim_chip_excite(chip->wiring, ATA_TEMPREF_UV, sim->now - NSEC_PER_SEC);
 	}
+	board->powered_chips = count;
 	return sim_add_control_array(sim, chip_controls, board->chips, sizeof(*board->chips),
 				     count);
 }
@@ -326,12 +361,13 @@ static int ata_create(struct cellmon_sim *sim)
 	board->clock.rate_hz = 500000;
 	board->clock.changed = clock_changed;
 	board->oscillator_hz = 50000;
-	board->powered = true;
+	board->pull_ups = true;
 	board->power_ends = KTIME_MAX;
 
 	return sim_option_choice(sim, "read-checksum", senders, &board->read_checksum) ?:
 	       sim_option_bool(sim, "enable-has-checksum", &board->enable_has_checksum) ?:
 	       sim_option_bool(sim, "pull-ups", &board->pull_ups) ?:
+	       sim_option_bool(sim, "power-down-ripples", &board->power_down_ripples) ?:
 	       sim_option_uint(sim, "oscillator-hz", 45000, 55000, &board->oscillator_hz) ?:
 	       sim_stack_create(sim, &stack_type) ?:
 	       create_chips(board) ?:

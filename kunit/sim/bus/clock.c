@@ -17,12 +17,20 @@ static struct cellmon_sim *board_of(struct clk_hw *hw)
 	return container_of(hw, struct clock_gate, hw)->sim;
 }
 
-static void set_enabled(struct cellmon_sim *sim, bool enabled)
+void sim_clock_set_enabled(struct cellmon_sim *sim, bool enabled)
 {
-	guard(sim)(sim);
+	if (enabled == sim->clock->enabled)
+		return;
+
 	sim->clock->enabled = enabled;
 	if (sim->clock->changed)
 		sim->clock->changed(sim, sim->clock);
+}
+
+static void set_enabled(struct cellmon_sim *sim, bool enabled)
+{
+	guard(sim)(sim);
+	sim_clock_set_enabled(sim, enabled);
 }
 
 static int gate_enable(struct clk_hw *hw)
@@ -89,5 +97,6 @@ int sim_clock_start(struct cellmon_sim *sim, const char *consumer)
 		return devm_clk_hw_register_clkdev(sim->dev, &gate->hw, NULL, consumer);
 
 	return of_clk_add_hw_provider(sim->of_node, of_clk_hw_simple_get, &gate->hw) ?:
-	       devm_add_action_or_reset(sim->dev, remove_of_provider, sim->of_node);
+	       devm_add_action_or_reset(sim->dev, remove_of_provider, sim->of_node) ?:
+	       sim_pwm_start(sim);
 }

@@ -15,6 +15,9 @@
 
 #define AS8506C_SPI_READ		BIT(7)
 
+/* Between frames. The chip needs 80 ns; the rest is for the level shifter of a 3.3 V host. */
+#define AS8506C_DESELECT_NS		500
+
 #define AS8506C_LINK_BUSY		BIT(0)
 #define AS8506C_LINK_READ		0x03
 #define AS8506C_LINK_WRITE		0x05
@@ -59,8 +62,7 @@ static const void *as8506c_queue(struct as8506c *st, u8 header, const void *payl
 		.rx_buf = rx,
 		.len = 1 + len,
 		.cs_change = 1,
-		/* The chip asks for no gap, and 0 microseconds would mean 10. */
-		.cs_change_delay.unit = SPI_DELAY_UNIT_NSECS,
+		.cs_change_delay = { AS8506C_DESELECT_NS, SPI_DELAY_UNIT_NSECS },
 	};
 	st->num_bytes += 1 + len;
 
