@@ -7,6 +7,7 @@
 
 #define MAX_CORRUPT_BITS	32
 #define RECORDED_FRAMES		4096
+#define DEFAULT_STALL_US	10000
 #define LINE_FREE		(-1)
 
 /* Bits count from the first on the wire: bit 0 is the top bit of byte 0. */
@@ -31,6 +32,11 @@ struct sim_faults {
 	int flip_frame;
 	int flip_bit;
 	bool flip_to_host;
+	int stall_one_in;
+	int stall_frame;
+	int stall_us;
+	bool stall_in_frames;
+	s64 stalls;
 
 	/* The frame under way */
 	struct flip flips[MAX_CORRUPT_BITS + 1];
@@ -152,6 +158,26 @@ void sim_frame_end(struct cellmon_sim *sim)
 	faults->damaged = false;
 }
 
+void sim_stall(struct cellmon_sim *sim, bool in_frame)
+{
+	struct sim_faults *faults = sim->faults;
+	unsigned int us = 0;
+
+	/* The usual case costs no lock. */
+	if (!READ_ONCE(faults->stall_one_in) && !READ_ONCE(faults->stall_frame))
+		return;
+
+	scoped_guard(sim, sim) {
+		if (!in_frame && faults->stall_frame && !--faults->stall_frame)
+			us = faults->stall_us;
+		else if ((!in_frame || faults->stall_in_frames) &&
+			 happens(sim, faults->stall_one_in))
+			us = 1 + sim_random(sim, faults->stall_us);
+		faults->stalls += !!us;
+	}
+	sim_sleep_until(ktime_add_us(ktime_get(), us));
+}
+
 bool sim_frame_damaged(struct cellmon_sim *sim)
 {
 	return sim->faults->damaged;
@@ -198,6 +224,11 @@ static const struct sim_control fault_controls[] = {
 	{ "flip_frame", FAULT(flip_frame, 0, INT_MAX) },
 	{ "flip_bit", FAULT(flip_bit, 0, INT_MAX) },
 	{ "flip_to_host", FAULT(flip_to_host, 0, 1) },
+	{ "stall_one_in", FAULT(stall_one_in, 0, INT_MAX) },
+	{ "stall_frame", FAULT(stall_frame, 0, INT_MAX) },
+	{ "stall_us", FAULT(stall_us, 1, 10000000) },
+	{ "stall_in_frames", FAULT(stall_in_frames, 0, 1) },
+	{ "stalls", SIM_FIELD(struct sim_faults, stalls) },
 	{ "frames", FAULT(frames, 0, 0) },
 	{ "frame_select", FAULT(frame_select, 1, RECORDED_FRAMES) },
 	{ "frame_length", .get = get_frame_length },
@@ -212,6 +243,7 @@ int sim_faults_create(struct cellmon_sim *sim)
 		return -ENOMEM;
 
 	faults->corrupt_bits = 1;
+	faults->stall_us = DEFAULT_STALL_US;
 	faults->stuck[SIM_TO_CHIP] = LINE_FREE;
 	faults->stuck[SIM_TO_HOST] = LINE_FREE;
 	faults->frame_select = 1;

@@ -215,6 +215,7 @@ static int run_transfer(struct sim_spi *bus, struct spi_message *message,
 	struct spi_device *spi = message->spi;
 	ktime_t end;
 
+	sim_stall(bus->sim, bus->selected);
 	end = start_transfer(bus, message, transfer);
 	if (!end)
 		return -EIO;
@@ -223,6 +224,8 @@ static int run_transfer(struct sim_spi *bus, struct spi_message *message,
 	if (release)
 		end += add_quiet(bus, cs_delay_ns(bus, &spi->cs_hold));
 	sim_sleep_until(end);
+	if (release)
+		sim_stall(bus->sim, true);
 
 	scoped_guard(sim, bus->sim)
 		if (release)
