@@ -18,6 +18,9 @@ cellmon-sim-y += $(addprefix ata6870n/, adc.o board.o registers.o spi.o)
 
 cellmon-sim-y += $(addprefix ltc6803/, adc.o board.o chip.o serial.o)
 
+cellmon-sim-y += $(addprefix ltc681x/, adc.o board.o cells.o chip.o comm.o commands.o \
+	controls.o gpios.o link.o parts.o registers.o serial.o)
+
 cellmon-sim-y += $(addprefix sbs/, board.o controls.o data.o link.o)
 
 cellmon-sim-y += $(addprefix sb202/, auth.o board.o protection.o)

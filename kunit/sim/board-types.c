@@ -12,6 +12,10 @@ static const struct sim_board_type * const board_types[] = {
 	&sim_sb202_board,
 	&sim_sbs_board,
 	&sim_as8506c_board,
+	&sim_ltc681x_boards[0],
+	&sim_ltc681x_boards[1],
+	&sim_ltc681x_boards[2],
+	&sim_ltc681x_boards[3],
 };
 
 const struct sim_board_type *sim_find_board_type(const char *name)

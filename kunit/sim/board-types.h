@@ -6,6 +6,7 @@
 #include "board.h"
 
 extern const struct sim_board_type sim_ltc6803_board;
+extern const struct sim_board_type sim_ltc681x_boards[4];
 extern const struct sim_board_type sim_ata6870n_board;
 extern const struct sim_board_type sim_as8506c_board;
 extern const struct sim_board_type sim_sb202_board;

@@ -46,6 +46,9 @@ part == "found" {
 	# One file stands for all that differ in their numbers alone.
 	kind = path
 	gsub(/[0-9]+/, "0", kind)
+	# The numbers in a board's name tell it from another.
+	if (match(path, /\/cellmon-sim\/[^\/]+\//))
+		kind = substr(path, RSTART, RLENGTH) kind
 	if (leaf(path) in candidates)
 		kind = path
 	if (seen[kind]++)
