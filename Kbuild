@@ -13,6 +13,7 @@ obj-m += $(cellmon-dirs)
 # The kernel's configuration does not know this tree's Kconfig, so its symbols
 # get their values here. Override any: make CONFIG_CELLMON_SIM=n
 export CONFIG_CELLMON ?= m
+export CONFIG_CELLMON_AUTO_BALANCE ?= $(if $(filter y m,$(CONFIG_CELLMON)),y,n)
 export CONFIG_LTC6803 ?= $(CONFIG_CELLMON)
 export CONFIG_ATA6870N ?= $(CONFIG_CELLMON)
 export CONFIG_AS8506C ?= $(CONFIG_CELLMON)

@@ -184,7 +184,7 @@ static void bad_writes_change_nothing(struct kunit *test)
 		const char *text;
 	} writes[] = {
 		{ "sampling_frequency", "0" }, { "sampling_frequency", "0.009" },
-		{ "sampling_frequency", "200.1" }, { "sampling_frequency", "-2" },
+		{ "sampling_frequency", "1000.1" }, { "sampling_frequency", "-2" },
 		{ "sampling_frequency", "4294967301" }, { "sampling_frequency", "2 Hz" },
 		{ "balance_mode", "automatic" }, { "balance_mode", "1" },
 		{ "balance_start_delta", "9999" }, { "balance_start_delta", "1000001" },

@@ -4,7 +4,9 @@
 #include <linux/prandom.h>
 
 #include "lib/harness.h"
-#include "iio/cellmon/core/policy.h"
+#include "iio/cellmon/core/balance-policy.h"
+#include "iio/cellmon/core/limit.h"
+#include "iio/cellmon/core/thermistor.h"
 
 #define CELLS		24
 #define CELLS_PER_CHIP	6
@@ -301,7 +303,8 @@ static void targets_converge_and_spare_the_far_end(struct kunit *test)
 		stack->policy.charges_cells = charges;
 
 		while ((target = cellmon_policy_target(&stack->policy, measure(stack, 0, 0, 0)))) {
-			KUNIT_ASSERT_TRUE(test, cellmon_policy_aim(&stack->policy, target));
+			KUNIT_ASSERT_TRUE(test, cellmon_policy_mark_moved_cells(&stack->policy,
+										target));
 			KUNIT_ASSERT_FALSE(test, stack->cells[0].closed);
 			KUNIT_ASSERT_LE(test, ++rounds, 100);
 			bleed(stack, charges ? -1000 : 1000);

@@ -10,7 +10,7 @@
 #include <linux/iio/buffer_impl.h>
 #include <linux/iio/trigger.h>
 
-#include "iio/cellmon/core/core.h"
+#include "iio/cellmon/core/balance.h"
 #include "campaign-monitor.h"
 
 #define MAX_CELLS	24
@@ -38,10 +38,11 @@
 /* Cases run one at a time, and the core uses @info until the board has gone. */
 static struct monitor {
 	struct campaign *campaign;
-	struct cellmon_state *st;
-	const struct cellmon_ops *driver;
+	struct cellmon_core *core;
+	const struct cellmon_chip_info *driver;
 	struct cellmon_chip_info info;
-	struct cellmon_ops ops;
+	struct cellmon_chip_ops ops;
+	struct cellmon_round_ops round_ops;
 	atomic_t end_round;
 	s32 cell_uv[MAX_CELLS];
 	s32 aux_uv;
@@ -54,20 +55,25 @@ static s32 aux_uv(unsigned int chip)
 	return monitor.aux_uv + chip * SPREAD_UV;
 }
 
-static void count_escapes(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *scans)
+static void count_escapes(struct cellmon *cm, const struct cellmon_scan_request *request,
+			  struct cellmon_result *scans)
 {
 	struct campaign *c = monitor.campaign;
 	const s32 *truth = monitor.cell_uv;
 
-	monitor.driver->scan(cm, sensors, scans);
+	monitor.driver->chip_ops->scan(cm, request, scans);
 	c->tally.scans++;
 
 	for (unsigned int chip = 0; chip < cm->num_chips; chip++) {
 		s32 error = 0;
 
-		for (unsigned int i = 0; i < cm->chips[chip].num_cells; i++, truth++)
-			error = max(error, abs(scans[chip].cell_uv[i] - *truth));
-		if (sensors && !scans[chip].aux_err[1])
+		for (unsigned int i = 0; i < CELLMON_MAX_INPUTS; i++) {
+			if (cm->chips[chip].inputs & BIT(i)) {
+				error = max(error, abs(scans[chip].cell_uv[i] - *truth));
+				truth++;
+			}
+		}
+		if (request->sensors && !scans[chip].aux_err[1])
 			error = max(error, abs(scans[chip].aux_uv[1] - aux_uv(chip)));
 		if (scans[chip].err || error <= cm->info->resolution_uv)
 			continue;
@@ -81,7 +87,7 @@ static void count_escapes(struct cellmon *cm, bool sensors, struct cellmon_chip_
 
 static ktime_t shorten_round(struct cellmon *cm)
 {
-	return atomic_xchg(&monitor.end_round, 0) ? 0 : monitor.driver->round_left(cm);
+	return atomic_xchg(&monitor.end_round, 0) ? 0 : monitor.driver->round_ops->time_left(cm);
 }
 
 void monitor_set_cell(struct campaign *c, unsigned int index, s32 uv)
@@ -98,32 +104,43 @@ static s32 resting_uv(unsigned int index)
 	return FIRST_CELL_UV + index % 8 * SPREAD_UV;
 }
 
-s32 monitor_move(struct campaign *c)
+static int move_cells(struct cellmon_core *core, void *arg)
 {
-	struct cellmon_state *st = monitor.st;
+	struct cellmon *cm = &core->cm;
+	struct campaign *c = arg;
 	s32 step_uv = c->tally.acts % STEPS * STEP_UV, total_uv = 0;
 	unsigned int top = 0;
 
-	/* Not in the middle of a background scan. */
-	guard(mutex)(&st->lock);
 	monitor.aux_uv = AUX_UV + step_uv;
-	for (unsigned int chip = 0; chip < st->cm.num_chips; chip++) {
-		top += st->cm.chips[chip].num_cells;
+	for (unsigned int chip = 0; chip < cm->num_chips; chip++) {
+		top += cm->chips[chip].num_cells;
 		monitor_set_cell(c, top - 1, resting_uv(top - 1) + step_uv);
-		if (!st->watch.streaming)
+		if (!iio_buffer_enabled(cm->indio_dev))
 			rig_sim_set(c->rig, aux_uv(chip), "chip%u_aux2_uv", chip + 1);
 	}
 
-	for (unsigned int i = 0; i < st->num_cells; i++)
+	for (unsigned int i = 0; i < top; i++)
 		total_uv += monitor.cell_uv[i];
 	return total_uv;
 }
+
+s32 monitor_move(struct campaign *c)
+{
+	/* Not in the middle of a background scan. */
+	return cellmon_run(monitor.core, CELLMON_NEED_NOTHING, move_cells, c);
+}
 EXPORT_SYMBOL_GPL(monitor_move);
+
+static int intercept_driver(struct cellmon_core *core, void *unused)
+{
+	core->info = &monitor.info;
+	return 0;
+}
 
 void monitor_start(struct campaign *c)
 {
 	struct rig *rig = c->rig;
-	struct cellmon_state *st;
+	struct cellmon_core *core;
 
 	rig_sim_set(rig, 0, "bleed_ohms");
 	rig_sim_set(rig, SKEW_UV, "skew_uv");
@@ -131,24 +148,27 @@ void monitor_start(struct campaign *c)
 	/* From here on, the scenario says when to scan. */
 	rig_write(rig, "0.01", "sampling_frequency");
 
-	st = cellmon_state(dev_get_drvdata(cellmon_sim_device(rig->sim)));
-	KUNIT_ASSERT_LE(rig->test, st->num_cells, MAX_CELLS);
+	core = to_cellmon_core(dev_get_drvdata(cellmon_sim_device(rig->sim)));
+	KUNIT_ASSERT_LE(rig->test, core->num_cells, MAX_CELLS);
 	monitor = (struct monitor){
 		.campaign = c,
-		.st = st,
-		.driver = st->cm.info->ops,
-		.info = *st->cm.info,
-		.ops = *st->cm.info->ops,
+		.core = core,
+		.driver = core->info,
+		.info = *core->info,
+		.ops = *core->info->chip_ops,
 	};
-	monitor.info.ops = &monitor.ops;
 	monitor.ops.scan = count_escapes;
-	monitor.ops.round_left = shorten_round;
+	monitor.info.chip_ops = &monitor.ops;
+	if (core->info->round_ops) {
+		monitor.round_ops = *core->info->round_ops;
+		monitor.round_ops.time_left = shorten_round;
+		monitor.info.round_ops = &monitor.round_ops;
+	}
 
-	for (unsigned int i = 0; i < st->num_cells; i++)
+	for (unsigned int i = 0; i < core->num_cells; i++)
 		monitor_set_cell(c, i, resting_uv(i));
 	monitor_move(c);
-	scoped_guard(mutex, &st->lock)
-		st->cm.info = &monitor.info;
+	cellmon_run(core, CELLMON_NEED_NOTHING, intercept_driver, NULL);
 	monitor_scan(false);
 }
 EXPORT_SYMBOL_GPL(monitor_start);
@@ -156,30 +176,32 @@ EXPORT_SYMBOL_GPL(monitor_start);
 void monitor_start_stream(struct campaign *c)
 {
 	monitor_start(c);
-	for (unsigned int n = 1; n <= monitor.st->num_cells; n++)
+	for (unsigned int n = 1; n <= monitor.core->num_cells; n++)
 		rig_write(c->rig, "1", "scan_elements/" CELL(n, "en"));
 	rig_write(c->rig, "1", "buffer/enable");
 
-	/* From here on, monitor_sample() fires the trigger. */
-	scoped_guard(mutex, &monitor.st->lock)
-		monitor.st->watch.next_sample = KTIME_MAX;
-	flush_work(&monitor.st->watch.work);
+	/* From here on, monitor_sample() fires the trigger; by itself it does so once in 100 s. */
+	cellmon_run(monitor.core, CELLMON_NEED_NOTHING, NULL, NULL);
 }
 EXPORT_SYMBOL_GPL(monitor_start_stream);
 
 void monitor_scan(bool end_round)
 {
 	atomic_set(&monitor.end_round, end_round);
-	cellmon_scan_soon(&monitor.st->cm);
-	flush_work(&monitor.st->watch.work);
+	cellmon_scan_soon(&monitor.core->cm);
+	cellmon_run(monitor.core, CELLMON_NEED_NOTHING, NULL, NULL);
 	atomic_set(&monitor.end_round, 0);
 }
 EXPORT_SYMBOL_GPL(monitor_scan);
 
+static int bled_cell_is_closed(struct cellmon_core *core, void *unused)
+{
+	return core->balance->policy.cells[MONITOR_BLED_CELL - 1].closed;
+}
+
 bool monitor_is_balancing(void)
 {
-	guard(mutex)(&monitor.st->lock);
-	return monitor.st->balance.policy.cells[MONITOR_BLED_CELL - 1].closed;
+	return cellmon_run(monitor.core, CELLMON_NEED_NOTHING, bled_cell_is_closed, NULL);
 }
 EXPORT_SYMBOL_GPL(monitor_is_balancing);
 
@@ -205,8 +227,8 @@ EXPORT_SYMBOL_GPL(monitor_judge_uv);
 
 static void judge_channel(struct campaign *c, const struct iio_chan_spec *spec)
 {
-	const struct cellmon_channel *channel = &monitor.st->channels[spec->address];
-	struct iio_dev *indio_dev = monitor.st->cm.indio_dev;
+	const struct cellmon_channel *channel = &monitor.core->channels[spec->address];
+	struct iio_dev *indio_dev = monitor.core->cm.indio_dev;
 	int value, unused;
 
 	if (channel->kind == CELLMON_STACK)
@@ -225,7 +247,7 @@ static void judge_channel(struct campaign *c, const struct iio_chan_spec *spec)
 
 void monitor_read(struct campaign *c)
 {
-	const struct iio_chan_spec *spec = monitor.st->cm.indio_dev->channels;
+	const struct iio_chan_spec *spec = monitor.core->cm.indio_dev->channels;
 	const char *status;
 
 	monitor_move(c);
@@ -246,16 +268,16 @@ EXPORT_SYMBOL_GPL(monitor_read);
 
 void monitor_sample(struct campaign *c)
 {
-	struct iio_buffer *buffer = monitor.st->cm.indio_dev->buffer;
+	struct iio_buffer *buffer = monitor.core->cm.indio_dev->buffer;
 	s32 sample[MAX_CELLS];
 
+	monitor_move(c);
 	while (!iio_pop_from_buffer(buffer, sample))
 		;
-	monitor_move(c);
-	iio_trigger_poll_nested(monitor.st->trigger);
+	iio_trigger_poll_nested(monitor.core->cm.indio_dev->trig);
 
 	c->refused = iio_pop_from_buffer(buffer, sample);
-	for (unsigned int i = 0; i < monitor.st->num_cells && !c->refused; i++)
+	for (unsigned int i = 0; i < monitor.core->num_cells && !c->refused; i++)
 		monitor_judge_uv(c, sample[i], monitor.cell_uv[i], 1);
 }
 EXPORT_SYMBOL_GPL(monitor_sample);
@@ -264,7 +286,7 @@ unsigned int monitor_count_strays(struct campaign *c)
 {
 	unsigned int closed = 0;
 
-	for (unsigned int i = 0; i < monitor.st->num_cells; i++) {
+	for (unsigned int i = 0; i < monitor.core->num_cells; i++) {
 		s64 closures = rig_sim_get(c->rig, "cell%u_closures", i + 1), bled_ms;
 
 		if (closures == monitor.closures[i] ||
@@ -289,7 +311,7 @@ EXPORT_SYMBOL_GPL(monitor_count_strays);
 void monitor_healed(struct campaign *c)
 {
 	if (c->refused && c->scenario->bleeds)
-		fsleep(2 * CELLMON_BALANCE_PERIOD / NSEC_PER_USEC + 100000);
+		fsleep(2 * CELLMON_WATCH_PERIOD / NSEC_PER_USEC + 100000);
 
 	KUNIT_EXPECT_EQ_MSG(c->rig->test, monitor_count_strays(c), 0, "after %s", c->fault);
 	if (!monitor_is_balancing())

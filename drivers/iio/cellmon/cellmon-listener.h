@@ -108,6 +108,7 @@ struct cellmon_listener {
 	struct cellmon_stack stack;
 };
 
+const char *cellmon_flag_name(enum cellmon_flag flag);
 int devm_cellmon_listen(struct device *dev, struct fwnode_handle *monitor,
 			struct cellmon_listener *listener);
 

@@ -1,25 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Limits, guards and the choice of cells to balance. No bus, no clock, no lock. */
+/* The guards of balancing, and which switches close. No bus, no clock, no lock. */
 #include <linux/bitops.h>
-#include <linux/export.h>
 #include <linux/limits.h>
 #include <linux/minmax.h>
 
-#include "policy.h"
-
-bool cellmon_limit_above(struct cellmon_limit *limit, s32 reading)
-{
-	limit->tripped = reading > limit->value - (limit->tripped ? limit->hysteresis : 0);
-	return limit->tripped;
-}
-EXPORT_SYMBOL_GPL(cellmon_limit_above);
-
-bool cellmon_limit_below(struct cellmon_limit *limit, s32 reading)
-{
-	limit->tripped = reading < limit->value + (limit->tripped ? limit->hysteresis : 0);
-	return limit->tripped;
-}
-EXPORT_SYMBOL_GPL(cellmon_limit_below);
+#include "balance-policy.h"
+#include "limit.h"
+#include "test-export.h"
 
 /**
  * cellmon_policy_guard() - apply the guards to a scan
@@ -39,7 +26,7 @@ enum cellmon_block cellmon_policy_guard(struct cellmon_policy *policy, unsigned 
 	struct cellmon_limit heat = { policy->max_mc, CELLMON_GUARD_HYSTERESIS_MC, policy->hot };
 
 	/* A gap in the readings must not release a guard. */
-	if (blocks & GENMASK(CELLMON_BLOCK_SENSOR, CELLMON_BLOCK_UNREACHABLE))
+	if (blocks & GENMASK(CELLMON_BLOCK_SETTLING, CELLMON_BLOCK_UNREACHABLE))
 		return __ffs(blocks);
 
 	policy->hot = cellmon_limit_above(&heat, hottest_mc);
@@ -59,13 +46,14 @@ enum cellmon_block cellmon_policy_guard(struct cellmon_policy *policy, unsigned 
 
 	return blocks ? __ffs(blocks) : CELLMON_BLOCK_NONE;
 }
-EXPORT_SYMBOL_GPL(cellmon_policy_guard);
+CELLMON_EXPORT_FOR_TESTS(cellmon_policy_guard);
 
 /* Whether @cell's switch may close beside those that are closed. */
 bool cellmon_policy_has_room(const struct cellmon_policy *policy, unsigned int cell)
 {
 	const struct cellmon_balance_cell *cells = policy->cells;
-	unsigned int closed = 0, first = cell, chip = cells[cell].chip;
+	unsigned int first = cell, chip = cells[cell].chip;
+	int closed = 0;
 
 	if (policy->no_neighbours && ((cell > 0 && cells[cell - 1].closed) ||
 				      (cell + 1 < policy->num_cells && cells[cell + 1].closed)))
@@ -79,68 +67,10 @@ bool cellmon_policy_has_room(const struct cellmon_policy *policy, unsigned int c
 		closed += i != cell && cells[i].closed;
 	return closed < policy->max_switches;
 }
-EXPORT_SYMBOL_GPL(cellmon_policy_has_room);
-
-static void find_extremes(const struct cellmon_policy *policy, s32 *lowest, s32 *highest)
-{
-	*lowest = S32_MAX;
-	*highest = S32_MIN;
-	for (unsigned int i = 0; i < policy->num_cells; i++) {
-		*lowest = min(*lowest, policy->cells[i].uv);
-		*highest = max(*highest, policy->cells[i].uv);
-	}
-}
-
-/* A step short of the stop delta, so that the cells end within it, not just their readings. */
-static s32 goal_delta(const struct cellmon_policy *policy)
-{
-	return max(policy->stop_delta_uv - policy->resolution_uv, 0);
-}
-
-static void set_running(struct cellmon_policy *policy, bool running)
-{
-	if (running != policy->running)
-		policy->done = !running;
-	policy->running = running;
-}
-
-/*
- * A cell past the start delta starts a run. Once none is left past it, the
- * cells between the two deltas join, so the run ends with the whole stack
- * within the stop delta and no later than its highest cell. A cell that has
- * finished stays out unless it passes the start delta again, which is what
- * keeps noise from working the switches.
- */
-static void enlist(struct cellmon_policy *policy)
-{
-	bool running = false, closing_phase;
-	s32 lowest, highest;
-
-	find_extremes(policy, &lowest, &highest);
-	closing_phase = policy->running && highest - lowest <= policy->start_delta_uv;
-
-	for (unsigned int i = 0; i < policy->num_cells; i++) {
-		struct cellmon_balance_cell *cell = &policy->cells[i];
-		s32 delta = cell->uv - lowest;
-
-		if (!policy->running)
-			cell->finished = false;
-
-		if (delta > policy->start_delta_uv) {
-			cell->wanted = true;
-		} else if (delta <= goal_delta(policy)) {
-			cell->finished |= cell->wanted || closing_phase;
-			cell->wanted = false;
-		} else if (closing_phase && !cell->finished) {
-			cell->wanted = true;
-		}
-		running |= cell->wanted;
-	}
-	set_running(policy, running);
-}
+CELLMON_EXPORT_FOR_TESTS(cellmon_policy_has_room);
 
 /* Close the wanted switches, highest cell first, as far as there is room. */
-static void allot(struct cellmon_policy *policy)
+static void close_wanted_switches(struct cellmon_policy *policy)
 {
 	/* A closed switch keeps its place until another cell is clearly higher. */
 	s32 incumbent_uv = max(policy->start_delta_uv - policy->stop_delta_uv,
@@ -184,52 +114,27 @@ void cellmon_policy_choose(struct cellmon_policy *policy, enum cellmon_block blo
 		for (unsigned int i = 0; i < policy->num_cells; i++)
 			cells[i].closed = false;
 	} else {
-		if (policy->automatic)
-			enlist(policy);
+		if (cellmon_policy_is_automatic(policy))
+			cellmon_select_cells_to_balance(policy);
 		for (unsigned int i = 0; i < policy->num_cells; i++)
 			cells[i].wanted &= !cells[i].low;
-		allot(policy);
+		close_wanted_switches(policy);
 	}
 
 	if (!policy->automatic)
 		for (unsigned int i = 0; i < policy->num_cells; i++)
 			cells[i].wanted = cells[i].closed;
 }
-EXPORT_SYMBOL_GPL(cellmon_policy_choose);
+CELLMON_EXPORT_FOR_TESTS(cellmon_policy_choose);
 
 /**
- * cellmon_policy_target() - choose the target for chips that balance by themselves
- * @policy: in automatic mode, after cellmon_policy_guard()
- * @block: what that returned
- *
- * Return: microvolts, or 0 for no balancing.
- */
-s32 cellmon_policy_target(struct cellmon_policy *policy, enum cellmon_block block)
-{
-	/* Halfway, so that a comparator a little off the converter still gets there. */
-	s32 goal = max(goal_delta(policy), 2 * policy->resolution_uv), lowest, highest;
-
-	if (block)
-		return 0;
-
-	find_extremes(policy, &lowest, &highest);
-	set_running(policy, highest - lowest >
-		    (policy->running ? goal : max(goal, policy->start_delta_uv)));
-	if (!policy->running)
-		return 0;
-
-	return policy->charges_cells ? highest - goal / 2 : lowest + goal / 2;
-}
-EXPORT_SYMBOL_GPL(cellmon_policy_target);
-
-/**
- * cellmon_policy_aim() - mark the cells that a target would move
+ * cellmon_policy_mark_moved_cells() - mark the cells that a target would move
  * @policy: its cells' @closed receive the answer
  * @target_uv: the target, or 0 for none
  *
  * Return: whether there are any.
  */
-bool cellmon_policy_aim(struct cellmon_policy *policy, s32 target_uv)
+bool cellmon_policy_mark_moved_cells(struct cellmon_policy *policy, s32 target_uv)
 {
 	bool any = false;
 
@@ -242,4 +147,4 @@ bool cellmon_policy_aim(struct cellmon_policy *policy, s32 target_uv)
 	}
 	return any;
 }
-EXPORT_SYMBOL_GPL(cellmon_policy_aim);
+CELLMON_EXPORT_FOR_TESTS(cellmon_policy_mark_moved_cells);

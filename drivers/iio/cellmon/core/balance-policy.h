@@ -1,56 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The core's decisions, as functions of their arguments alone. */
-#ifndef CELLMON_POLICY_H
-#define CELLMON_POLICY_H
+/* The decisions of balancing, as functions of their arguments alone. */
+#ifndef CELLMON_BALANCE_POLICY_H
+#define CELLMON_BALANCE_POLICY_H
 
+#include <linux/kconfig.h>
 #include <linux/types.h>
 
 /* How far a cell or a temperature must come back before its guard lets go. */
 #define CELLMON_GUARD_HYSTERESIS_UV	50000
 #define CELLMON_GUARD_HYSTERESIS_MC	5000
 
-/**
- * struct cellmon_thermistor - an NTC thermistor in a divider
- * @r25_ohms: its resistance at 25 degrees Celsius
- * @beta: its B constant, in kelvin
- * @fixed_ohms: the divider's other resistor
- * @excitation_uv: the voltage across the divider
- * @high_side: the thermistor is the divider's upper half
- */
-struct cellmon_thermistor {
-	u32 r25_ohms;
-	u32 beta;
-	u32 fixed_ohms;
-	s32 excitation_uv;
-	bool high_side;
-};
-
-int cellmon_thermistor_temp(const struct cellmon_thermistor *ntc, s32 input_uv, s32 *mc);
-s32 cellmon_thermistor_input(const struct cellmon_thermistor *ntc, s32 mc);
-
-/**
- * struct cellmon_limit - a threshold with hysteresis
- * @value: a reading beyond this trips it
- * @hysteresis: how far the reading must come back
- * @tripped: the outcome so far
- */
-struct cellmon_limit {
-	s32 value;
-	s32 hysteresis;
-	bool tripped;
-};
-
-bool cellmon_limit_above(struct cellmon_limit *limit, s32 reading);
-bool cellmon_limit_below(struct cellmon_limit *limit, s32 reading);
-
 /* What forbids balancing. Of several, the first in this order is named. */
 enum cellmon_block {
 	CELLMON_BLOCK_NONE,
 	CELLMON_BLOCK_UNREACHABLE,
 	CELLMON_BLOCK_OPEN_WIRE,
+	CELLMON_BLOCK_UNWATCHED_CELL,
 	CELLMON_BLOCK_OUT_OF_RANGE,
 	CELLMON_BLOCK_SELF_TEST,
 	CELLMON_BLOCK_SENSOR,
+	CELLMON_BLOCK_SETTLING,
 	CELLMON_BLOCK_TEMPERATURE,
 	CELLMON_BLOCK_OVERVOLTAGE,
 	CELLMON_BLOCK_MIN_VOLTAGE,
@@ -101,7 +70,7 @@ struct cellmon_policy {
 	s32 stop_delta_uv;
 	s32 min_uv;
 	s32 max_mc;
-	unsigned int max_switches;
+	s32 max_switches;
 	bool no_neighbours;
 	s32 resolution_uv;
 	bool by_target;
@@ -118,7 +87,15 @@ enum cellmon_block cellmon_policy_guard(struct cellmon_policy *policy, unsigned 
 					s32 hottest_mc);
 bool cellmon_policy_has_room(const struct cellmon_policy *policy, unsigned int cell);
 void cellmon_policy_choose(struct cellmon_policy *policy, enum cellmon_block block);
+bool cellmon_policy_mark_moved_cells(struct cellmon_policy *policy, s32 target_uv);
+
+/* balance-auto.c, with CONFIG_CELLMON_AUTO_BALANCE */
+void cellmon_select_cells_to_balance(struct cellmon_policy *policy);
 s32 cellmon_policy_target(struct cellmon_policy *policy, enum cellmon_block block);
-bool cellmon_policy_aim(struct cellmon_policy *policy, s32 target_uv);
+
+static inline bool cellmon_policy_is_automatic(const struct cellmon_policy *policy)
+{
+	return IS_ENABLED(CONFIG_CELLMON_AUTO_BALANCE) && policy->automatic;
+}
 
 #endif

@@ -1,365 +1,166 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The balancing attributes. */
-#include <linux/device.h>
-#include <linux/iio/sysfs.h>
+/* The balancing attributes that every chip has. */
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
-#include "core.h"
+#include "attributes.h"
+#include "balance.h"
 
-#define MAX_DELTA_UV	1000000
-#define MAX_TIMER_S	(7 * 24 * 3600)
-
-enum cellmon_setting {
-	START_DELTA,
-	STOP_DELTA,
-	MIN_VOLTAGE,
-	MAX_TEMP,
-	MAX_SWITCHES,
-};
+#define MAX_DELTA_UV		1000000
+/* Every chip takes this many, whether or not it has them. */
+#define USUAL_MAX_SWITCHES	12
 
 static const char * const cellmon_modes[] = { "manual", "auto" };
 
-/* Nothing closes on an old scan, however long the sampling period. */
-static int refresh(struct cellmon_state *st)
+static int get_switch(struct cellmon_core *core, void *arg)
 {
-	return cellmon_refresh_within(st, CELLMON_BALANCE_PERIOD);
-}
+	unsigned int cell = *(unsigned int *)arg;
 
-/* A setting stands even if the chain is down: balance_status tells of that. */
-static void settings_changed(struct cellmon_state *st)
-{
-	if (!cellmon_balance_engaged(st))
-		st->cache.valid = false;
-	else if (!refresh(st))
-		cellmon_balance_update(st);
-}
-
-static int refuse(struct cellmon_state *st, int err, const char *reason)
-{
-	dev_info_ratelimited(st->cm.dev, "will not balance: %s\n", reason);
-	return err;
-}
-
-/* Whether the user may start something by hand. */
-static int check_guards(struct cellmon_state *st)
-{
-	int ret;
-
-	if (st->balance.policy.automatic)
-		return refuse(st, -EBUSY, "balance_mode is auto");
-
-	ret = refresh(st);
-	if (ret || !st->balance.block)
-		return ret;
-	return refuse(st, st->balance.block <= CELLMON_BLOCK_SENSOR ? -EIO : -ERANGE,
-		      cellmon_balance_status(st));
-}
-
-static void restart_timer(struct cellmon_cell *cell)
-{
-	cell->opens_at = cell->timer_s ? ktime_get() + ktime_set(cell->timer_s, 0) : KTIME_MAX;
+	if ((cellmon_snapshot(core)->unreachable | core->balance->unconfirmed) &
+	    BIT_ULL(core->channels[cell].chip))
+		return -EIO;
+	return core->balance->policy.cells[cell].closed;
 }
 
 ssize_t cellmon_switch_read(struct iio_dev *indio_dev, uintptr_t private,
 			    const struct iio_chan_spec *chan, char *buf)
 {
-	struct cellmon_state *st = iio_priv(indio_dev);
-	const struct cellmon_channel *cell = &st->channels[chan->address];
-	struct cellmon_balance *balance = &st->balance;
+	unsigned int cell = chan->address;
+	int closed = cellmon_run(iio_priv(indio_dev), CELLMON_NEED_CELLS, get_switch, &cell);
+
+	return closed < 0 ? closed : sysfs_emit(buf, "%d\n", closed);
+}
+
+static ssize_t mode_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct cellmon_policy *policy = &cellmon_attr_core(dev)->balance->policy;
+
+	return sysfs_emit(buf, "%s\n", cellmon_modes[READ_ONCE(policy->automatic)]);
+}
+
+/* Either mode starts from all off, so writing "manual" is also the way to stop. */
+static int set_mode(struct cellmon_core *core, void *arg)
+{
+	struct cellmon_balance *balance = core->balance;
+	bool automatic = *(int *)arg;
 	int ret;
 
-	guard(mutex)(&st->lock);
-	ret = cellmon_refresh(st);
-	if (ret)
+	if (automatic && balance->policy.automatic)
+		return 0;
+
+	ret = cellmon_balance_reset(balance);
+	if (ret) {
+		dev_warn_ratelimited(core->cm.dev, "cannot confirm that every switch is open\n");
 		return ret;
-	if ((st->cache.unreachable | balance->unsure) & BIT_ULL(cell->chip))
-		return -EIO;
-
-	if (balance->policy.by_target)
-		return sysfs_emit(buf, "%d\n", balance->policy.cells[chan->address].closed);
-	return sysfs_emit(buf, "%d\n", !!(balance->switches[cell->chip] & BIT(cell->index)));
+	}
+	balance->policy.automatic = automatic;
+	cellmon_balance_request_scans(balance);
+	return 0;
 }
 
-static int close_switch(struct cellmon_state *st, unsigned int index)
+static ssize_t mode_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			  size_t len)
 {
-	struct cellmon_policy *policy = &st->balance.policy;
-	int ret;
+	struct cellmon_core *core = cellmon_attr_core(dev);
+	int automatic = sysfs_match_string(cellmon_modes, buf), ret;
 
-	ret = check_guards(st);
-	if (ret)
-		return ret;
-	if (policy->cells[index].low)
-		return refuse(st, -ERANGE, "the cell is under balance_min_voltage");
-	if (!cellmon_policy_has_room(policy, index))
-		return refuse(st, -EBUSY, "balance_max_switches, or a neighbour is closed");
-
-	policy->cells[index].wanted = true;
-	restart_timer(&st->cells[index]);
-	return cellmon_balance_update(st) ? -EIO : 0;
-}
-
-static int open_switch(struct cellmon_state *st, unsigned int index)
-{
-	struct cellmon_balance *balance = &st->balance;
-
-	if (balance->policy.automatic)
-		return refuse(st, -EBUSY, "balance_mode is auto");
-	if (!st->running)
-		return -EBUSY;
-
-	balance->policy.cells[index].wanted = false;
-	if (balance->awake)
-		cellmon_balance_update(st);
-	return balance->unsure & BIT_ULL(st->channels[index].chip) ? -EIO : 0;
-}
-
-ssize_t cellmon_switch_write(struct iio_dev *indio_dev, uintptr_t private,
-			     const struct iio_chan_spec *chan, const char *buf, size_t len)
-{
-	struct cellmon_state *st = iio_priv(indio_dev);
-	s32 close;
-	int ret;
-
-	if (st->balance.policy.by_target)
+	if (automatic < 0) {
+		dev_info_ratelimited(core->cm.dev, "balance_mode takes manual or auto\n");
+		return -EINVAL;
+	}
+	if (automatic && !IS_ENABLED(CONFIG_CELLMON_AUTO_BALANCE)) {
+		dev_info_ratelimited(core->cm.dev, "auto needs CONFIG_CELLMON_AUTO_BALANCE\n");
 		return -EOPNOTSUPP;
+	}
 
-	ret = cellmon_parse_int(st, "balance_switch_en", buf, 0, 1, &close);
-	if (ret)
-		return ret;
-
-	guard(mutex)(&st->lock);
-	ret = close ? close_switch(st, chan->address) : open_switch(st, chan->address);
+	ret = cellmon_run(core, CELLMON_NEED_RUNNING, set_mode, &automatic);
+	if (!ret && automatic)
+		cellmon_run(core, CELLMON_NEED_GUARDS, NULL, NULL);
 	return ret ?: len;
 }
 
-ssize_t cellmon_timer_read(struct iio_dev *indio_dev, uintptr_t private,
-			   const struct iio_chan_spec *chan, char *buf)
-{
-	struct cellmon_state *st = iio_priv(indio_dev);
+CELLMON_ATTR(balance_mode, 0644, mode_show, mode_store);
 
-	guard(mutex)(&st->lock);
-	return sysfs_emit(buf, "%u\n", st->cells[chan->address].timer_s);
+static int show_status(struct cellmon_core *core, void *buf)
+{
+	return sysfs_emit(buf, "%s\n", cellmon_balance_status(core->balance));
 }
 
-ssize_t cellmon_timer_write(struct iio_dev *indio_dev, uintptr_t private,
-			    const struct iio_chan_spec *chan, const char *buf, size_t len)
+static ssize_t status_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct cellmon_state *st = iio_priv(indio_dev);
-	s32 seconds;
-	int ret;
-
-	if (st->balance.policy.by_target)
-		return -EOPNOTSUPP;
-
-	ret = cellmon_parse_int(st, "balance_switch_timer", buf, 0, MAX_TIMER_S, &seconds);
-	if (ret)
-		return ret;
-
-	guard(mutex)(&st->lock);
-	st->cells[chan->address].timer_s = seconds;
-	restart_timer(&st->cells[chan->address]);
-	cellmon_watch_schedule(st);
-	return len;
+	return cellmon_run(cellmon_attr_core(dev), CELLMON_NEED_TEMPERATURES, show_status, buf);
 }
 
-static ssize_t balance_mode_show(struct device *dev, struct device_attribute *attr, char *buf)
+CELLMON_ATTR(balance_status, 0444, status_show, NULL);
+
+struct setting {
+	s32 *value;
+	s32 lowest;
+	s32 highest;
+};
+
+static struct setting find_setting(struct cellmon_core *core, const struct device_attribute *attr)
 {
-	struct cellmon_state *st = cellmon_attr_state(dev);
+	struct cellmon_policy *policy = &core->balance->policy;
 
-	guard(mutex)(&st->lock);
-	return sysfs_emit(buf, "%s\n", cellmon_modes[st->balance.policy.automatic]);
+	if (attr == &cellmon_attr_balance_start_delta)
+		return (struct setting){ &policy->start_delta_uv,
+					 max(policy->stop_delta_uv, policy->resolution_uv),
+					 MAX_DELTA_UV };
+	if (attr == &cellmon_attr_balance_stop_delta)
+		return (struct setting){ &policy->stop_delta_uv, 0, policy->start_delta_uv };
+	if (attr == &cellmon_attr_balance_min_voltage)
+		return (struct setting){ &core->balance->min_uv, 0, cellmon_highest_limit_uv(core) };
+	if (attr == &cellmon_attr_balance_max_temp)
+		return (struct setting){ &policy->max_mc, CELLMON_MIN_MC, CELLMON_MAX_MC };
+	return (struct setting){ &policy->max_switches, 0,
+				 max_t(s32, core->info->max_cells, USUAL_MAX_SWITCHES) };
 }
-
-static ssize_t balance_mode_store(struct device *dev, struct device_attribute *attr,
-				  const char *buf, size_t len)
-{
-	struct cellmon_state *st = cellmon_attr_state(dev);
-	struct cellmon_policy *policy = &st->balance.policy;
-	int mode = sysfs_match_string(cellmon_modes, buf);
-
-	if (mode < 0) {
-		dev_info_ratelimited(st->cm.dev, "balance_mode takes manual or auto\n");
-		return -EINVAL;
-	}
-
-	guard(mutex)(&st->lock);
-	if (!st->running)
-		return -EBUSY;
-	if (mode && policy->automatic)
-		return len;
-
-	/* Either mode starts from all off, so writing "manual" is also the way to stop. */
-	policy->automatic = false;
-	cellmon_balance_stop(st);
-	st->balance.manual_target_uv = 0;
-	policy->running = false;
-	policy->done = false;
-	policy->automatic = mode;
-	settings_changed(st);
-	return len;
-}
-static DEVICE_ATTR_RW(balance_mode);
-
-static ssize_t balance_status_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct cellmon_state *st = cellmon_attr_state(dev);
-
-	guard(mutex)(&st->lock);
-	return cellmon_refresh(st) ?: sysfs_emit(buf, "%s\n", cellmon_balance_status(st));
-}
-static DEVICE_ATTR_RO(balance_status);
 
 static ssize_t setting_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct cellmon_state *st = cellmon_attr_state(dev);
-	struct cellmon_policy *policy = &st->balance.policy;
-
-	guard(mutex)(&st->lock);
-	switch (to_iio_dev_attr(attr)->address) {
-	case START_DELTA:
-		return sysfs_emit(buf, "%d\n", policy->start_delta_uv);
-	case STOP_DELTA:
-		return sysfs_emit(buf, "%d\n", policy->stop_delta_uv);
-	case MIN_VOLTAGE:
-		return sysfs_emit(buf, "%d\n", policy->min_uv);
-	case MAX_TEMP:
-		return sysfs_emit(buf, "%d\n", policy->max_mc);
-	default:
-		return sysfs_emit(buf, "%u\n", policy->max_switches);
-	}
+	return sysfs_emit(buf, "%d\n", READ_ONCE(*find_setting(cellmon_attr_core(dev), attr).value));
 }
 
-static int parse_setting(struct cellmon_state *st, struct device_attribute *attr,
-			 const char *buf, s32 *value)
-{
-	const struct cellmon_policy *policy = &st->balance.policy;
-	const s32 ranges[][2] = {
-		[START_DELTA] = { max(policy->stop_delta_uv, policy->resolution_uv), MAX_DELTA_UV },
-		[STOP_DELTA] = { 0, policy->start_delta_uv },
-		[MIN_VOLTAGE] = { 0, cellmon_highest_limit_uv(st) },
-		[MAX_TEMP] = { CELLMON_MIN_MC, CELLMON_MAX_MC },
-		[MAX_SWITCHES] = { 0, CELLMON_MAX_CHIP_CELLS },
-	};
-	const s32 *range = ranges[to_iio_dev_attr(attr)->address];
+struct setting_write {
+	const struct device_attribute *attr;
+	const char *text;
+};
 
-	return cellmon_parse_int(st, attr->attr.name, buf, range[0], range[1], value);
-}
-
-static ssize_t setting_store(struct device *dev, struct device_attribute *attr,
-			     const char *buf, size_t len)
+/* A setting stands even if the chain is down: balance_status tells of that. */
+static int set_setting(struct cellmon_core *core, void *arg)
 {
-	struct cellmon_state *st = cellmon_attr_state(dev);
-	struct cellmon_policy *policy = &st->balance.policy;
+	const struct setting_write *write = arg;
+	struct setting setting = find_setting(core, write->attr);
 	s32 value;
 	int ret;
 
-	guard(mutex)(&st->lock);
-	ret = parse_setting(st, attr, buf, &value);
+	ret = cellmon_parse_int(core, write->attr->attr.name, write->text, setting.lowest,
+				setting.highest, &value);
 	if (ret)
 		return ret;
 
-	/* A guard that moves starts afresh, without the hysteresis of its old place. */
-	switch (to_iio_dev_attr(attr)->address) {
-	case START_DELTA:
-		policy->start_delta_uv = value;
-		break;
-	case STOP_DELTA:
-		policy->stop_delta_uv = value;
-		break;
-	case MIN_VOLTAGE:
-		for (unsigned int i = 0; i < st->num_cells; i++)
-			policy->cells[i].low &= value == policy->min_uv;
-		policy->min_uv = value;
-		break;
-	case MAX_TEMP:
-		policy->hot &= value == policy->max_mc;
-		cellmon_balance_set_max_temp(st, value);
-		break;
-	default:
-		policy->max_switches = value;
-	}
-	settings_changed(st);
-	return len;
+	if (write->attr == &cellmon_attr_balance_max_temp)
+		cellmon_balance_set_max_temp(core->balance, value);
+	else
+		*setting.value = value;
+
+	cellmon_settings_changed(core);
+	if (core->balance->consumer.period)
+		cellmon_request_fresh(core, CELLMON_NEED_GUARDS);
+	return 0;
 }
 
-static IIO_DEVICE_ATTR(balance_start_delta, 0644, setting_show, setting_store, START_DELTA);
-static IIO_DEVICE_ATTR(balance_stop_delta, 0644, setting_show, setting_store, STOP_DELTA);
-static IIO_DEVICE_ATTR(balance_min_voltage, 0644, setting_show, setting_store, MIN_VOLTAGE);
-static IIO_DEVICE_ATTR(balance_max_temp, 0644, setting_show, setting_store, MAX_TEMP);
-static IIO_DEVICE_ATTR(balance_max_switches, 0644, setting_show, setting_store, MAX_SWITCHES);
-
-struct attribute *cellmon_balance_attributes[] = {
-	&dev_attr_balance_mode.attr,
-	&dev_attr_balance_status.attr,
-	&iio_dev_attr_balance_start_delta.dev_attr.attr,
-	&iio_dev_attr_balance_stop_delta.dev_attr.attr,
-	&iio_dev_attr_balance_min_voltage.dev_attr.attr,
-	&iio_dev_attr_balance_max_temp.dev_attr.attr,
-	&iio_dev_attr_balance_max_switches.dev_attr.attr,
-	NULL
-};
-
-static ssize_t balance_target_voltage_show(struct device *dev, struct device_attribute *attr,
-					   char *buf)
+static ssize_t setting_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			     size_t len)
 {
-	struct cellmon_state *st = cellmon_attr_state(dev);
+	struct setting_write write = { attr, buf };
 
-	if (st->cm.external_target)
-		return -EOPNOTSUPP;
-
-	guard(mutex)(&st->lock);
-	return sysfs_emit(buf, "%d\n", st->balance.policy.automatic ?
-			  st->balance.round_target_uv : st->balance.manual_target_uv);
+	return cellmon_run(cellmon_attr_core(dev), CELLMON_NEED_NOTHING, set_setting, &write) ?: len;
 }
 
-static int parse_target(struct cellmon_state *st, const char *name, const char *buf, s32 *uv)
-{
-	s32 highest = st->cm.info->max_uv;
-
-	if (!kstrtos32(buf, 10, uv) && !*uv)
-		return 0;
-
-	for (unsigned int i = 0; i < st->cm.num_chips && st->cm.info->charges_cells; i++)
-		highest = min(highest, st->cm.chips[i].over_uv);
-	return cellmon_parse_int(st, name, buf, max(st->balance.policy.min_uv, st->cm.info->min_uv),
-				 highest, uv);
-}
-
-static ssize_t balance_target_voltage_store(struct device *dev, struct device_attribute *attr,
-					    const char *buf, size_t len)
-{
-	struct cellmon_state *st = cellmon_attr_state(dev);
-	struct cellmon_balance *balance = &st->balance;
-	s32 target_uv;
-	int ret;
-
-	if (st->cm.external_target)
-		return -EOPNOTSUPP;
-
-	guard(mutex)(&st->lock);
-	ret = parse_target(st, attr->attr.name, buf, &target_uv);
-	if (ret)
-		return ret;
-	if (balance->policy.automatic)
-		return refuse(st, -EBUSY, "balance_mode is auto");
-	if (!st->running)
-		return -EBUSY;
-
-	cellmon_balance_stop(st);
-	balance->manual_target_uv = 0;
-	balance->policy.done = false;
-	if (!target_uv)
-		return len;
-
-	/* The scan that checks the guards also starts the round, or drops the target. */
-	balance->manual_target_uv = target_uv;
-	balance->target_armed = true;
-	return check_guards(st) ?: len;
-}
-static DEVICE_ATTR_RW(balance_target_voltage);
-
-struct attribute *cellmon_target_attributes[] = {
-	&dev_attr_balance_target_voltage.attr,
-	NULL
-};
+CELLMON_ATTR(balance_start_delta, 0644, setting_show, setting_store);
+CELLMON_ATTR(balance_stop_delta, 0644, setting_show, setting_store);
+CELLMON_ATTR(balance_min_voltage, 0644, setting_show, setting_store);
+CELLMON_ATTR(balance_max_temp, 0644, setting_show, setting_store);
+CELLMON_ATTR(balance_max_switches, 0644, setting_show, setting_store);

@@ -2,7 +2,7 @@
 /* Counters in debugfs, and frames in the trace buffer. */
 #include <linux/debugfs.h>
 
-#include "core.h"
+#include "debug.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -27,7 +27,7 @@ static struct dentry *cellmon_debug_root;
 
 void cellmon_count(struct cellmon *cm, enum cellmon_counter counter)
 {
-	atomic_inc(&cellmon_state(cm)->counters[counter]);
+	atomic_inc(&to_cellmon_core(cm)->counters[counter]);
 }
 EXPORT_SYMBOL_GPL(cellmon_count);
 
@@ -52,13 +52,13 @@ static void cellmon_debug_remove(void *dir)
 	debugfs_remove_recursive(dir);
 }
 
-int cellmon_debug_setup(struct cellmon_state *st)
+int cellmon_debug_add(struct cellmon_core *core)
 {
-	struct dentry *dir = debugfs_create_dir(dev_name(st->cm.dev), cellmon_debug_root);
+	struct dentry *dir = debugfs_create_dir(dev_name(core->cm.dev), cellmon_debug_root);
 
 	for (unsigned int i = 0; i < CELLMON_COUNTERS; i++)
-		debugfs_create_atomic_t(cellmon_counter_names[i], 0444, dir, &st->counters[i]);
-	return devm_add_action_or_reset(st->cm.dev, cellmon_debug_remove, dir);
+		debugfs_create_atomic_t(cellmon_counter_names[i], 0444, dir, &core->counters[i]);
+	return devm_add_action_or_reset(core->cm.dev, cellmon_debug_remove, dir);
 }
 
 void cellmon_debug_init(void)

@@ -1,53 +1,83 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The core of the stackable cell monitor drivers: putting a device together. */
-#include <linux/ctype.h>
-#include <linux/kstrtox.h>
 #include <linux/module.h>
-#include <linux/string.h>
 #include <linux/sysfs.h>
-#include <linux/units.h>
 
-#include "core.h"
+#include "compat/cellmon-v1-adapter.h"
+#include "attributes.h"
+#include "consumers.h"
+#include "debug.h"
+#include "power.h"
 
-/* Parse what a user wrote to attribute @name. Anything but a number in range is -EINVAL. */
-int cellmon_parse_int(struct cellmon_state *st, const char *name, const char *text,
-		      s32 lowest, s32 highest, s32 *value)
+static struct attribute *cellmon_attributes[] = {
+	&cellmon_attr_cells_per_chip.attr,
+	&cellmon_attr_cell_input_masks.attr,
+	&cellmon_attr_chip_ids.attr,
+	&cellmon_attr_sampling_frequency.attr,
+	&cellmon_attr_scan_age_ms.attr,
+	&cellmon_attr_status.attr,
+	&cellmon_attr_self_test.attr,
+	&cellmon_attr_self_test_result.attr,
+	&cellmon_attr_balance_mode.attr,
+	&cellmon_attr_balance_status.attr,
+	&cellmon_attr_balance_start_delta.attr,
+	&cellmon_attr_balance_stop_delta.attr,
+	&cellmon_attr_balance_min_voltage.attr,
+	&cellmon_attr_balance_max_temp.attr,
+	&cellmon_attr_balance_max_switches.attr,
+	&cellmon_attr_balance_target_voltage.attr,
+	NULL
+};
+
+static umode_t cellmon_attribute_mode(struct kobject *kobj, struct attribute *attr, int index)
 {
-	if (!kstrtos32(text, 10, value) && *value >= lowest && *value <= highest)
+	const struct cellmon_chip_info *info = cellmon_attr_core(kobj_to_dev(kobj))->info;
+
+	if ((attr == &cellmon_attr_chip_ids.attr && !info->has_id) ||
+	    (attr == &cellmon_attr_balance_target_voltage.attr && !info->round_ops))
 		return 0;
-
-	dev_info_ratelimited(st->cm.dev, "%s takes a whole number from %d to %d\n",
-			     name, lowest, highest);
-	return -EINVAL;
+	return attr->mode;
 }
 
-/**
- * cellmon_parse_frequency() - parse what a user wrote to a sampling_frequency
- * @cm: the chain
- * @text: hertz, with or without a fraction
- * @lowest: microhertz
- * @highest: microhertz
- *
- * Return: microhertz, or -EINVAL after logging the range.
- */
-int cellmon_parse_frequency(struct cellmon *cm, const char *text, int lowest, int highest)
+static const struct attribute_group cellmon_attribute_group = {
+	.attrs = cellmon_attributes,
+	.is_visible = cellmon_attribute_mode,
+};
+
+static const struct iio_info cellmon_iio_info = {
+	.attrs = &cellmon_attribute_group,
+	.read_raw = cellmon_read_raw,
+	.read_avail = cellmon_read_filters,
+	.write_raw = cellmon_write_filter,
+	.read_label = cellmon_read_label,
+	.read_event_config = cellmon_read_event_config,
+	.write_event_config = cellmon_write_event_config,
+	.read_event_value = cellmon_read_event_value,
+	.write_event_value = cellmon_write_event_value,
+	.fwnode_xlate = cellmon_xlate,
+};
+
+/* Each snapshot goes to the consumers in this order. */
+static int cellmon_add_consumers(struct cellmon_core *core)
 {
-	int hz, fraction;
+	int ret;
 
-	/* IIO's parser would let a long number wrap around into the range. */
-	if (isdigit(text[0]) && strspn(text, "0123456789") <= 6 &&
-	    !iio_str_to_fixpoint(text, MICRO / 10, &hz, &fraction)) {
-		s64 uhz = (s64)hz * MICRO + fraction;
+	ret = cellmon_events_init(core);
+	if (ret)
+		return ret;
 
-		if (uhz >= lowest && uhz <= highest)
-			return uhz;
-	}
+	ret = cellmon_status_init(core);
+	if (ret)
+		return ret;
 
-	dev_info_ratelimited(cm->dev, "sampling_frequency takes %lu.%06lu to %lu.%06lu\n",
-			     lowest / MICRO, lowest % MICRO, highest / MICRO, highest % MICRO);
-	return -EINVAL;
+	ret = cellmon_listeners_init(core);
+	if (ret)
+		return ret;
+
+	if (core->info->round_ops)
+		return cellmon_balance_rounds_init(core);
+	return cellmon_balance_switches_init(core);
 }
-EXPORT_SYMBOL_GPL(cellmon_parse_frequency);
 
 /**
  * devm_cellmon_alloc() - make a chain from its firmware description
@@ -58,74 +88,47 @@ EXPORT_SYMBOL_GPL(cellmon_parse_frequency);
  */
 struct cellmon *devm_cellmon_alloc(struct device *dev, const struct cellmon_chip_info *info)
 {
-	static int (* const steps[])(struct cellmon_state *st) = {
-		cellmon_read_chain,
-		cellmon_channels_alloc,
-		cellmon_read_settings,
-		cellmon_cache_alloc,
-		cellmon_balance_alloc,
-		cellmon_watch_alloc,
-		cellmon_channels_setup,
-	};
-	struct cellmon_state *st;
 	struct iio_dev *indio_dev;
+	struct cellmon_core *core;
 	int ret;
 
-	indio_dev = devm_iio_device_alloc(dev, sizeof(*st));
+	indio_dev = devm_iio_device_alloc(dev, sizeof(*core));
 	if (!indio_dev)
 		return ERR_PTR(-ENOMEM);
 	indio_dev->name = info->name;
 	indio_dev->modes = INDIO_DIRECT_MODE;
+	indio_dev->info = &cellmon_iio_info;
 
-	st = iio_priv(indio_dev);
-	st->cm.dev = dev;
-	st->cm.indio_dev = indio_dev;
-	st->cm.info = info;
-	INIT_LIST_HEAD(&st->listeners);
-	strscpy(st->self_test_result, "not-run", sizeof(st->self_test_result));
-	dev_set_drvdata(dev, &st->cm);
-	mutex_init(&st->lock);
+	core = iio_priv(indio_dev);
+	core->cm.dev = dev;
+	core->cm.indio_dev = indio_dev;
+	core->cm.info = info;
+	core->cm.filter = info->filters ? info->filters->initial : 0;
+	dev_set_drvdata(dev, &core->cm);
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(steps); i++) {
-		ret = steps[i](st);
-		if (ret)
-			return ERR_PTR(ret);
-	}
-	return &st->cm;
+	core->info = info->ops ? cellmon_v1_adapt(&core->cm) : info;
+	if (!core->info)
+		return ERR_PTR(-ENOMEM);
+
+	ret = cellmon_read_description(core);
+	if (ret)
+		return ERR_PTR(ret);
+
+	ret = cellmon_channels_init(core);
+	if (ret)
+		return ERR_PTR(ret);
+
+	ret = cellmon_scanner_init(core);
+	if (ret)
+		return ERR_PTR(ret);
+
+	ret = cellmon_add_consumers(core);
+	if (ret)
+		return ERR_PTR(ret);
+
+	return &core->cm;
 }
 EXPORT_SYMBOL_GPL(devm_cellmon_alloc);
-
-/* IIO takes a single list of attributes, and each file of the core has its own. */
-static int cellmon_gather_attributes(struct cellmon_state *st)
-{
-	struct attribute **lists[] = {
-		cellmon_chain_attributes,
-		cellmon_scan_attributes,
-		cellmon_watch_attributes,
-		cellmon_status_attributes,
-		cellmon_self_test_attributes,
-		cellmon_balance_attributes,
-		st->balance.policy.by_target ? cellmon_target_attributes : NULL,
-		st->cm.info->has_id ? cellmon_id_attributes : NULL,
-	};
-	struct attribute **all;
-	unsigned int count = 0;
-
-	for (unsigned int i = 0; i < ARRAY_SIZE(lists); i++)
-		for (struct attribute **attr = lists[i]; attr && *attr; attr++)
-			count++;
-
-	all = devm_kcalloc(st->cm.dev, count + 1, sizeof(*all), GFP_KERNEL);
-	if (!all)
-		return -ENOMEM;
-	st->attributes.attrs = all;
-	st->iio_info.attrs = &st->attributes;
-
-	for (unsigned int i = 0; i < ARRAY_SIZE(lists); i++)
-		for (struct attribute **attr = lists[i]; attr && *attr; attr++)
-			*all++ = *attr;
-	return 0;
-}
 
 /**
  * devm_cellmon_register() - offer a chain to users
@@ -135,19 +138,42 @@ static int cellmon_gather_attributes(struct cellmon_state *st)
  */
 int devm_cellmon_register(struct cellmon *cm)
 {
-	static int (* const steps[])(struct cellmon_state *st) = {
-		cellmon_power_setup,
-		cellmon_debug_setup,
-		cellmon_gather_attributes,
-		cellmon_buffer_setup,
-		cellmon_start,
-		cellmon_listeners_setup,
-	};
-	int ret = 0;
+	struct cellmon_core *core = to_cellmon_core(cm);
+	int ret;
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(steps) && !ret; i++)
-		ret = steps[i](cellmon_state(cm));
-	return ret;
+	ret = cellmon_self_test_init(core);
+	if (ret)
+		return ret;
+
+	ret = cellmon_buffer_init(core);
+	if (ret)
+		return ret;
+
+	ret = cellmon_debug_add(core);
+	if (ret)
+		return ret;
+
+	ret = cellmon_power_init(core);
+	if (ret)
+		return ret;
+
+	/* First, since a udev rule may use the device the moment it appears. */
+	cellmon_start(core);
+	ret = devm_iio_device_register(cm->dev, cm->indio_dev);
+	if (ret) {
+		cellmon_halt(core);
+		return ret;
+	}
+
+	/* Undone in reverse: the scans stop before the IIO device goes. */
+	ret = devm_add_action_or_reset(cm->dev, cellmon_halt, core);
+	if (ret)
+		return ret;
+	cellmon_status_find_files(core);
+
+	/* The first scan opens whatever an earlier driver left closed. */
+	cellmon_run(core, CELLMON_NEED_SENSORS, NULL, NULL);
+	return cellmon_listeners_admit(core);
 }
 EXPORT_SYMBOL_GPL(devm_cellmon_register);
 

@@ -3,7 +3,8 @@
 #include <linux/bitops.h>
 #include <linux/sysfs.h>
 
-#include "core.h"
+#include "attributes.h"
+#include "consumers.h"
 
 /* An ended fault stays this long, for every reader alike. */
 #define HOLD		(5LL * NSEC_PER_SEC)
@@ -24,109 +25,164 @@ static const char * const cellmon_flag_names[CELLMON_FLAGS] = {
 	[CELLMON_INPUT_WARNING] = "input-warning",
 	[CELLMON_INPUT_SHUTDOWN] = "input-shutdown",
 	[CELLMON_SELF_TEST_FAILED] = "self-test-failed",
+	[CELLMON_UNWATCHED_CELL] = "unwatched-cell",
 };
 
-/* Wake whoever polls one of the IIO device's attributes. */
-void cellmon_notify(struct cellmon_state *st, const char *attribute)
+const char *cellmon_flag_name(enum cellmon_flag flag)
 {
-	if (st->running)
-		sysfs_notify(&st->cm.indio_dev->dev.kobj, NULL, attribute);
+	return cellmon_flag_names[flag];
+}
+EXPORT_SYMBOL_GPL(cellmon_flag_name);
+
+/**
+ * struct cellmon_status_file - a status file
+ * @node: the file, for waking its pollers
+ * @active: the flags that held at the last scan
+ * @shown: those and the ones that ended a moment ago
+ * @shown_until: when each ended flag leaves @shown
+ */
+struct cellmon_status_file {
+	struct kernfs_node *node;
+	unsigned long active;
+	unsigned long shown;
+	ktime_t shown_until[CELLMON_FLAGS];
+};
+
+/**
+ * struct cellmon_status - the status files of a chain
+ * @consumer: asks for nothing
+ * @core: the chain
+ * @balance_node: balance_status
+ * @files: each cell's, then the device's
+ */
+struct cellmon_status {
+	struct cellmon_consumer consumer;
+	struct cellmon_core *core;
+	struct kernfs_node *balance_node;
+	struct cellmon_status_file files[];
+};
+
+static void wake_pollers(struct kernfs_node *node)
+{
+	if (node)
+		sysfs_notify_dirent(node);
 }
 
-/* Returns whether the text has changed. */
-static bool set_status(struct cellmon_status *status, unsigned long active, ktime_t now)
+void cellmon_notify_balance_status(struct cellmon_core *core)
 {
-	unsigned long ended = status->shown & ~active, shown = active;
+	wake_pollers(core->status->balance_node);
+}
+
+static void update_file(struct cellmon_status_file *file, unsigned long active, ktime_t now)
+{
+	unsigned long ended = file->shown & ~active, shown = active;
 	unsigned int flag;
 
 	for_each_set_bit(flag, &ended, CELLMON_FLAGS) {
-		if (status->active & BIT(flag))
-			status->shown_until[flag] = now + HOLD;
-		if (now < status->shown_until[flag])
+		if (file->active & BIT(flag))
+			file->shown_until[flag] = now + HOLD;
+		if (now < file->shown_until[flag])
 			shown |= BIT(flag);
 	}
 
-	status->active = active;
-	swap(status->shown, shown);
-	return status->shown != shown;
+	if (shown != file->shown)
+		wake_pollers(file->node);
+	file->active = active;
+	file->shown = shown;
 }
 
-static unsigned long channel_flags(const struct cellmon_channel *channel)
+static void status_scanned(struct cellmon_consumer *consumer,
+			   const struct cellmon_snapshot *snapshot)
 {
-	bool cell = channel->kind == CELLMON_CELL;
-	unsigned long flags = channel->flags;
+	struct cellmon_status *status = container_of(consumer, struct cellmon_status, consumer);
+	struct cellmon_core *core = status->core;
+	unsigned long all = snapshot->flags;
 
-	if (channel->thresholds[CELLMON_UNDER].limit.tripped)
-		flags |= BIT(cell ? CELLMON_UNDERVOLTAGE : CELLMON_UNDERTEMPERATURE);
-	if (channel->thresholds[CELLMON_OVER].limit.tripped)
-		flags |= BIT(cell ? CELLMON_OVERVOLTAGE : CELLMON_OVERTEMPERATURE);
-	return flags;
-}
+	for (unsigned int i = 0; i < core->num_channels; i++) {
+		unsigned long flags = snapshot->readings[i].flags | cellmon_tripped_limits(core, i);
 
-static unsigned long chip_flags(u32 faults)
-{
-	return (faults & CELLMON_FAULT_RESET ? BIT(CELLMON_CHIP_RESET) : 0) |
-	       (faults & CELLMON_FAULT_DIE_WARNING ? BIT(CELLMON_DIE_WARNING) : 0) |
-	       (faults & CELLMON_FAULT_DIE_SHUTDOWN ? BIT(CELLMON_DIE_SHUTDOWN) : 0) |
-	       (faults & CELLMON_FAULT_AUX_WARNING ? BIT(CELLMON_INPUT_WARNING) : 0) |
-	       (faults & CELLMON_FAULT_AUX_SHUTDOWN ? BIT(CELLMON_INPUT_SHUTDOWN) : 0);
-}
-
-void cellmon_status_update(struct cellmon_state *st)
-{
-	ktime_t now = ktime_get();
-	unsigned long all = st->self_test_failed ? BIT(CELLMON_SELF_TEST_FAILED) : 0;
-
-	for (unsigned int i = 0; i < st->num_channels; i++) {
-		unsigned long flags = channel_flags(&st->channels[i]);
-		char name[48];
-
-		/* A sensor's flags can be from an earlier scan; the cells' are not. */
-		all |= i < st->num_cells ? flags : flags & ~BIT(CELLMON_UNREACHABLE);
-		if (i < st->num_cells && set_status(&st->cells[i].status, flags, now)) {
-			snprintf(name, sizeof(name), "in_voltage%u-voltage%u_status", i, i + 1);
-			cellmon_notify(st, name);
-		}
+		all |= flags;
+		if (i < core->num_cells)
+			update_file(&status->files[i], flags, snapshot->ended);
 	}
-	for (unsigned int i = 0; i < st->cm.num_chips; i++)
-		all |= chip_flags(st->cache.chips[i].faults);
-
-	if (set_status(&st->status, all, now))
-		cellmon_notify(st, "status");
+	update_file(&status->files[core->num_cells], all, snapshot->ended);
 }
 
-static ssize_t show_status(struct cellmon_state *st, struct cellmon_status *status, char *buf)
+static int get_flags(struct cellmon_core *core, void *file)
 {
-	unsigned int flag;
-	int ret, len = 0;
+	return ((struct cellmon_status_file *)file)->shown;
+}
 
-	guard(mutex)(&st->lock);
-	ret = cellmon_refresh(st);
-	if (ret)
-		return ret;
+static ssize_t show_file(struct cellmon_core *core, unsigned int index, enum cellmon_need need,
+			 char *buf)
+{
+	int flags = cellmon_run(core, need, get_flags, &core->status->files[index]), len = 0;
 
-	for_each_set_bit(flag, &status->shown, CELLMON_FLAGS)
-		len += sysfs_emit_at(buf, len, "%s%s", len ? " " : "", cellmon_flag_names[flag]);
+	if (flags < 0)
+		return flags;
+
+	for (unsigned int i = 0; i < CELLMON_FLAGS; i++)
+		if (flags & BIT(i))
+			len += sysfs_emit_at(buf, len, "%s%s", len ? " " : "", cellmon_flag_name(i));
 	return len + sysfs_emit_at(buf, len, "%s\n", len ? "" : "ok");
 }
 
 ssize_t cellmon_cell_status_read(struct iio_dev *indio_dev, uintptr_t private,
 				 const struct iio_chan_spec *chan, char *buf)
 {
-	struct cellmon_state *st = iio_priv(indio_dev);
-
-	return show_status(st, &st->cells[chan->address].status, buf);
+	return show_file(iio_priv(indio_dev), chan->address, CELLMON_NEED_CELLS, buf);
 }
 
 static ssize_t status_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct cellmon_state *st = cellmon_attr_state(dev);
+	struct cellmon_core *core = cellmon_attr_core(dev);
 
-	return show_status(st, &st->status, buf);
+	return show_file(core, core->num_cells, CELLMON_NEED_TEMPERATURES, buf);
 }
-static DEVICE_ATTR_RO(status);
 
-struct attribute *cellmon_status_attributes[] = {
-	&dev_attr_status.attr,
-	NULL
-};
+CELLMON_ATTR(status, 0444, status_show, NULL);
+
+static int find_files(struct cellmon_core *core, void *directory)
+{
+	struct cellmon_status *status = core->status;
+	char name[48];
+
+	for (unsigned int i = 0; i < core->num_cells; i++) {
+		snprintf(name, sizeof(name), "in_voltage%u-voltage%u_status", i, i + 1);
+		status->files[i].node = sysfs_get_dirent(directory, name);
+	}
+	status->files[core->num_cells].node = sysfs_get_dirent(directory, "status");
+	status->balance_node = sysfs_get_dirent(directory, "balance_status");
+	return 0;
+}
+
+/* Once, when the files exist: looking one up takes a lock that users' tasks hold. */
+void cellmon_status_find_files(struct cellmon_core *core)
+{
+	cellmon_run(core, CELLMON_NEED_NOTHING, find_files, core->cm.indio_dev->dev.kobj.sd);
+}
+
+static void put_files(void *data)
+{
+	struct cellmon_status *status = data;
+
+	for (unsigned int i = 0; i <= status->core->num_cells; i++)
+		sysfs_put(status->files[i].node);
+	sysfs_put(status->balance_node);
+}
+
+int cellmon_status_init(struct cellmon_core *core)
+{
+	struct cellmon_status *status;
+
+	status = devm_kzalloc(core->cm.dev, struct_size(status, files, core->num_cells + 1),
+			      GFP_KERNEL);
+	if (!status)
+		return -ENOMEM;
+
+	core->status = status;
+	status->core = core;
+	status->consumer.scanned = status_scanned;
+	cellmon_add_consumer(core, &status->consumer);
+	return devm_add_action(core->cm.dev, put_files, status);
+}

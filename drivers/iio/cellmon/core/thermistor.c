@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Thermistor maths: the B equation in fixed point. */
 #include <linux/errno.h>
-#include <linux/export.h>
 #include <linux/math64.h>
 #include <linux/units.h>
 
 #include "compat/int_log.h"
-#include "policy.h"
+#include "test-export.h"
+#include "thermistor.h"
 
 #define ONE		0x1000000LL	/* as intlog2() scales */
 #define LN_2		11629080	/* times ONE */
@@ -61,7 +61,7 @@ int cellmon_thermistor_temp(const struct cellmon_thermistor *ntc, s32 input_uv, 
 	*mc = temp;
 	return 0;
 }
-EXPORT_SYMBOL_GPL(cellmon_thermistor_temp);
+CELLMON_EXPORT_FOR_TESTS(cellmon_thermistor_temp);
 
 /**
  * cellmon_thermistor_input() - find a divider's output at a temperature
@@ -84,4 +84,4 @@ s32 cellmon_thermistor_input(const struct cellmon_thermistor *ntc, s32 mc)
 	}
 	return across(ntc, cold);
 }
-EXPORT_SYMBOL_GPL(cellmon_thermistor_input);
+CELLMON_EXPORT_FOR_TESTS(cellmon_thermistor_input);
