@@ -133,7 +133,7 @@ static bool sbs_bus_retry(struct sbs_bus *bus, u8 command, int ret, bool last)
 	return ret < 0 && !last && !(bus->refused & BIT_ULL(command));
 }
 
-int sbs_bus_read_word(struct sbs_bus *bus, u8 command)
+int sbs_gauge_bus_read_word(struct sbs_bus *bus, u8 command)
 {
 	unsigned int attempts = 0;
 	int ret;
@@ -145,7 +145,7 @@ int sbs_bus_read_word(struct sbs_bus *bus, u8 command)
 	return ret;
 }
 
-int sbs_bus_read_confirmed(struct sbs_bus *bus, u8 command)
+int sbs_gauge_bus_read_confirmed(struct sbs_bus *bus, u8 command)
 {
 	unsigned int needed = bus->pec == SBS_PEC_OFF ? SBS_VOTES : SBS_VOTES_WITH_PEC;
 	unsigned int i, j, votes;
@@ -231,7 +231,7 @@ static int sbs_bus_block_once(struct sbs_bus *bus, u8 command, struct sbs_block 
  * Until two replies agree. A PEC is no proof: it passes one in 256 garbled
  * blocks, and a damaged count has an adapter look for it elsewhere.
  */
-int sbs_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block)
+int sbs_gauge_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block)
 {
 	struct sbs_block previous = { .length = U8_MAX };
 	unsigned int i, failures = 0;
@@ -264,7 +264,7 @@ static int sbs_bus_write(struct sbs_bus *bus, u8 command, int protocol, union i2
 	return 0;
 }
 
-int sbs_bus_write_word(struct sbs_bus *bus, u8 command, u16 word)
+int sbs_gauge_bus_write_word(struct sbs_bus *bus, u8 command, u16 word)
 {
 	enum sbs_pec pec = bus->rules->no_write_pec ? SBS_PEC_OFF : bus->pec;
 	union i2c_smbus_data data = { .word = word };
@@ -282,7 +282,7 @@ int sbs_bus_write_word(struct sbs_bus *bus, u8 command, u16 word)
 }
 
 /* Never with PEC: the only pack that takes a block overruns its buffer with one. */
-int sbs_bus_write_block(struct sbs_bus *bus, u8 command, const u8 data[I2C_SMBUS_BLOCK_MAX])
+int sbs_gauge_bus_write_block(struct sbs_bus *bus, u8 command, const u8 data[I2C_SMBUS_BLOCK_MAX])
 {
 	union i2c_smbus_data message = { .block = { I2C_SMBUS_BLOCK_MAX } };
 
@@ -305,7 +305,7 @@ static bool sbs_bus_try_pec(struct sbs_bus *bus, u8 command, enum sbs_pec pec)
 	return true;
 }
 
-int sbs_bus_start_pec(struct sbs_bus *bus, u8 command)
+int sbs_gauge_bus_start_pec(struct sbs_bus *bus, u8 command)
 {
 	/* On plain I2C the driver does better: its check also covers a block's count. */
 	bool by_adapter = sbs_bus_can(bus, I2C_FUNC_SMBUS_PEC) && !sbs_bus_can(bus, I2C_FUNC_I2C);

@@ -65,16 +65,16 @@ struct sbs_block {
  * Reads retry. They fail with -EBADMSG if the pack answered but not credibly.
  * Every call returns with the pack ready for the next.
  */
-int sbs_bus_read_word(struct sbs_bus *bus, u8 command);
+int sbs_gauge_bus_read_word(struct sbs_bus *bus, u8 command);
 /* For a word that will be relied on for long: with no PEC, reads must agree. */
-int sbs_bus_read_confirmed(struct sbs_bus *bus, u8 command);
-int sbs_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block);
+int sbs_gauge_bus_read_confirmed(struct sbs_bus *bus, u8 command);
+int sbs_gauge_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block);
 
 /* Writes are sent once. */
-int sbs_bus_write_word(struct sbs_bus *bus, u8 command, u16 word);
-int sbs_bus_write_block(struct sbs_bus *bus, u8 command, const u8 data[I2C_SMBUS_BLOCK_MAX]);
+int sbs_gauge_bus_write_word(struct sbs_bus *bus, u8 command, u16 word);
+int sbs_gauge_bus_write_block(struct sbs_bus *bus, u8 command, const u8 data[I2C_SMBUS_BLOCK_MAX]);
 
 /* Find a way to check PEC, if there is one, by reading the constant @command. */
-int sbs_bus_start_pec(struct sbs_bus *bus, u8 command);
+int sbs_gauge_bus_start_pec(struct sbs_bus *bus, u8 command);
 
 #endif

@@ -13,17 +13,10 @@
 #include "compat/power_supply.h"
 #include "sbs-gauge.h"
 
-#define SBS_MAX_SCALE		3
-
 /* Beyond these, a value is taken for nonsense. */
 #define SBS_MAX_OF_DESIGN	2
 #define SBS_MIN_MILLICELSIUS	(-100000)
 #define SBS_MAX_MILLICELSIUS	200000
-
-#define SBS_DATE_YEAR		GENMASK(15, 9)
-#define SBS_DATE_MONTH		GENMASK(8, 5)
-#define SBS_DATE_DAY		GENMASK(4, 0)
-#define SBS_DATE_EPOCH		1980
 
 /* A word for which all ones means "does not apply", or is impossible. */
 int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command)

@@ -80,9 +80,24 @@ static void sbs_plan_next_look(struct sbs_gauge *gauge)
 		cancel_delayed_work(&gauge->watch);
 }
 
+/* Make the files and the IIO device match @layout. */
 static int sbs_publish(struct sbs_gauge *gauge, struct sbs_layout layout)
 {
-	return gauge->variant->publish ? gauge->variant->publish(gauge, layout) : 0;
+	const struct attribute_group *group = gauge->variant->layout_group;
+	int ret;
+
+	if (!memcmp(&layout, &gauge->published, sizeof(layout)) && !!layout.cells == !!gauge->iio)
+		return 0;
+
+	gauge->published = layout;
+	ret = sbs_gauge_publish_iio(gauge, layout);
+	if (!ret && group)
+		ret = sysfs_update_group(&gauge->supply->dev.kobj, group);
+	/* With no IIO device, the next call tries again. */
+	if (ret)
+		sbs_gauge_publish_iio(gauge, (struct sbs_layout){ });
+
+	return ret;
 }
 
 static void sbs_watch(struct work_struct *work)
@@ -300,13 +315,13 @@ static const struct sbs_variant sbs_plain_variant = {
 
 static const struct i2c_device_id sbs_gauge_ids[] = {
 	{ "sbs-gauge", (kernel_ulong_t)&sbs_plain_variant },
-	{ "sb202", (kernel_ulong_t)&sb202_variant },
+	{ "sb202", (kernel_ulong_t)&sbs_gauge_sb202_variant },
 	{ }
 };
 MODULE_DEVICE_TABLE(i2c, sbs_gauge_ids);
 
 static const struct of_device_id sbs_gauge_of_ids[] = {
-	{ .compatible = "atmel,sb202", .data = &sb202_variant },
+	{ .compatible = "atmel,sb202", .data = &sbs_gauge_sb202_variant },
 	{ }
 };
 MODULE_DEVICE_TABLE(of, sbs_gauge_of_ids);

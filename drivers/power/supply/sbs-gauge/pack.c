@@ -40,7 +40,7 @@ bool sbs_gauge_answers(struct sbs_gauge *gauge)
 	unsigned int i;
 
 	for (i = 0; i < ARRAY_SIZE(sbs_vital_signs); i++)
-		if (sbs_is_alive(sbs_bus_read_word(&gauge->bus, sbs_vital_signs[i])))
+		if (sbs_is_alive(sbs_gauge_bus_read_word(&gauge->bus, sbs_vital_signs[i])))
 			return true;
 
 	return false;
@@ -53,7 +53,7 @@ bool sbs_gauge_slot_empty(struct sbs_gauge *gauge)
 
 int sbs_gauge_identity_word(struct sbs_gauge *gauge, struct sbs_identity *identity, u8 command)
 {
-	int word = sbs_bus_read_confirmed(&gauge->bus, command);
+	int word = sbs_gauge_bus_read_confirmed(&gauge->bus, command);
 
 	if (word >= 0)
 		return word;
@@ -70,7 +70,7 @@ static void sbs_read_name(struct sbs_gauge *gauge, struct sbs_identity *identity
 	struct sbs_block block;
 	unsigned int i;
 
-	if (sbs_bus_read_block(&gauge->bus, command, &block)) {
+	if (sbs_gauge_bus_read_block(&gauge->bus, command, &block)) {
 		identity->missing |= BIT_ULL(command);
 		return;
 	}
@@ -93,14 +93,15 @@ static int sbs_start_link(struct sbs_gauge *gauge, int *specification)
 		return -ENODEV;
 
 	bus->refused = 0;
-	word = sbs_bus_read_confirmed(bus, SBS_SPECIFICATION);
+	word = sbs_gauge_bus_read_confirmed(bus, SBS_SPECIFICATION);
 	if (word == -EBADMSG)
 		return word;
 
 	*specification = word < 0 ? -ENODATA : word;
 	if (gauge->variant->unadvertised_pec ||
 	    (word >= 0 && FIELD_GET(SBS_SPECIFICATION_VERSION, word) == SBS_VERSION_WITH_PEC))
-		return sbs_bus_start_pec(bus, word < 0 ? SBS_DESIGN_VOLTAGE : SBS_SPECIFICATION);
+		return sbs_gauge_bus_start_pec(bus, word < 0 ? SBS_DESIGN_VOLTAGE :
+							       SBS_SPECIFICATION);
 
 	return 0;
 }
@@ -138,8 +139,8 @@ static int sbs_identify(struct sbs_gauge *gauge, struct sbs_identity *identity)
 
 static bool sbs_word_unchanged(struct sbs_gauge *gauge, u8 command, int known)
 {
-	return known < 0 || sbs_bus_read_word(&gauge->bus, command) == known ||
-	       sbs_bus_read_confirmed(&gauge->bus, command) == known;
+	return known < 0 || sbs_gauge_bus_read_word(&gauge->bus, command) == known ||
+	       sbs_gauge_bus_read_confirmed(&gauge->bus, command) == known;
 }
 
 /* False for another pack, and for one that now tells more about itself. */
@@ -157,9 +158,9 @@ static bool sbs_identity_holds(struct sbs_gauge *gauge, const struct sbs_identit
 			continue;
 
 		if (command >= SBS_MANUFACTURER_NAME && command <= SBS_DEVICE_CHEMISTRY) {
-			if (!sbs_bus_read_block(&gauge->bus, command, &block))
+			if (!sbs_gauge_bus_read_block(&gauge->bus, command, &block))
 				return false;
-		} else if (sbs_bus_read_confirmed(&gauge->bus, command) >= 0) {
+		} else if (sbs_gauge_bus_read_confirmed(&gauge->bus, command) >= 0) {
 			return false;
 		}
 	}
@@ -195,7 +196,7 @@ static int sbs_read_plausible(struct sbs_gauge *gauge, u8 command)
 	int word, suspect = -ENODATA;
 
 	for (unsigned int reads = 1; ; reads++, suspect = word) {
-		word = sbs_bus_read_word(&gauge->bus, command);
+		word = sbs_gauge_bus_read_word(&gauge->bus, command);
 		if (word < 0 || reads == SBS_JUMP_READS || command == SBS_MANUFACTURER_ACCESS ||
 		    sbs_is_near(command, word, gauge->words[command]) ||
 		    sbs_is_near(command, word, suspect))
@@ -375,7 +376,7 @@ const struct sbs_block *sbs_gauge_manufacturer_data(struct sbs_gauge *gauge)
 	if (!(gauge->cached & BIT_ULL(SBS_MANUFACTURER_DATA))) {
 		if (gauge->suspended)
 			return NULL;
-		*result = sbs_bus_read_block(&gauge->bus, SBS_MANUFACTURER_DATA, block);
+		*result = sbs_gauge_bus_read_block(&gauge->bus, SBS_MANUFACTURER_DATA, block);
 		gauge->cached |= BIT_ULL(SBS_MANUFACTURER_DATA);
 	}
 
@@ -405,10 +406,10 @@ int sbs_gauge_write(struct sbs_gauge *gauge, u8 command, u16 word, u16 checked_b
 		return ret;
 
 	for (lost = 0; lost < SBS_ATTEMPTS; lost++) {
-		if (sbs_bus_write_word(&gauge->bus, command, word))
+		if (sbs_gauge_bus_write_word(&gauge->bus, command, word))
 			continue;
 
-		ret = sbs_bus_read_confirmed(&gauge->bus, command);
+		ret = sbs_gauge_bus_read_confirmed(&gauge->bus, command);
 		if (ret >= 0 && !((ret ^ word) & checked_bits))
 			return lost;
 	}

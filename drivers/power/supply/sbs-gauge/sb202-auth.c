@@ -91,7 +91,7 @@ static int sb202_await_reply(struct sbs_bus *bus, struct sbs_block *reply)
 
 	do {
 		msleep(SB202_AUTH_POLL_MS);
-		ret = sbs_bus_read_block(bus, SB202_AUTHENTICATION, reply);
+		ret = sbs_gauge_bus_read_block(bus, SB202_AUTHENTICATION, reply);
 		if (ret == -EOPNOTSUPP || (!ret && reply->data[0] == SB202_AUTH_DONE))
 			return ret;
 		if (!ret && reply->data[0] == SB202_AUTH_ERROR)
@@ -113,7 +113,7 @@ static int sb202_challenge(struct sbs_bus *bus, struct key *key, struct sb202_an
 	if (ret)
 		return ret;
 
-	ret = sbs_bus_write_block(bus, SB202_AUTHENTICATION, challenge) ?:
+	ret = sbs_gauge_bus_write_block(bus, SB202_AUTHENTICATION, challenge) ?:
 	      sb202_await_reply(bus, &reply);
 	if (ret)
 		return ret == -EOPNOTSUPP ? ret : 0;
@@ -164,7 +164,7 @@ static int sb202_authenticate(struct sbs_gauge *gauge)
  * Only the watch calls this. A kernel worker searches root's keyrings, whereas
  * a process that happened to notice the pack would search its own.
  */
-void sb202_authenticate_if_due(struct sbs_gauge *gauge)
+void sbs_gauge_sb202_authenticate_if_due(struct sbs_gauge *gauge)
 {
 	struct sb202_state *state = &gauge->sb202;
 	int verdict;
@@ -227,6 +227,6 @@ static struct attribute *sb202_auth_attrs[] = {
 	NULL
 };
 
-const struct attribute_group sb202_auth_group = {
+const struct attribute_group sbs_gauge_sb202_auth_group = {
 	.attrs = sb202_auth_attrs,
 };

@@ -24,7 +24,7 @@
 #define SB202_LOOP_MS		1100
 
 /* FETDisable cannot be read, but a FET that is on is not being forced off. */
-void sb202_observe_fets(struct sbs_gauge *gauge, u16 mode)
+void sbs_gauge_sb202_observe_fets(struct sbs_gauge *gauge, u16 mode)
 {
 	u8 on = FIELD_GET(SB202_MODE_FETS, mode);
 
@@ -32,7 +32,7 @@ void sb202_observe_fets(struct sbs_gauge *gauge, u16 mode)
 	gauge->sb202.fets_forced &= ~on;
 }
 
-int sb202_fet_forced(struct sbs_gauge *gauge, u8 fet)
+int sbs_gauge_sb202_fet_forced(struct sbs_gauge *gauge, u8 fet)
 {
 	if (!gauge->present || !(gauge->sb202.fets_known & fet))
 		return -ENODATA;
@@ -46,9 +46,9 @@ static int sb202_send_fets(struct sbs_gauge *gauge, u8 forced)
 	struct sbs_bus *bus = &gauge->bus;
 	int shunt, now, mode, ret;
 
-	shunt = sbs_bus_read_confirmed(bus, SB202_SHUNT);
-	ret = sbs_bus_write_word(bus, SB202_FET_DISABLE, forced);
-	now = sbs_bus_read_confirmed(bus, SB202_SHUNT);
+	shunt = sbs_gauge_bus_read_confirmed(bus, SB202_SHUNT);
+	ret = sbs_gauge_bus_write_word(bus, SB202_FET_DISABLE, forced);
+	now = sbs_gauge_bus_read_confirmed(bus, SB202_SHUNT);
 	if (shunt >= 0 && now >= 0 && now != shunt) {
 		if (sbs_gauge_write(gauge, SB202_SHUNT, shunt, U16_MAX) < 0)
 			dev_err(gauge->dev, "the shunt calibration, %d uOhm, is lost\n", shunt);
@@ -58,7 +58,7 @@ static int sb202_send_fets(struct sbs_gauge *gauge, u8 forced)
 		return ret;
 
 	msleep(SB202_LOOP_MS);
-	mode = sbs_bus_read_confirmed(bus, SBS_MODE);
+	mode = sbs_gauge_bus_read_confirmed(bus, SBS_MODE);
 
 	return mode < 0 ? mode : FIELD_GET(SB202_MODE_FETS, ~mode);
 }
@@ -91,7 +91,7 @@ static int sb202_set_fets(struct sbs_gauge *gauge, u8 forced)
 	return 0;
 }
 
-int sb202_force_fet(struct sbs_gauge *gauge, u8 fet, bool off)
+int sbs_gauge_sb202_force_fet(struct sbs_gauge *gauge, u8 fet, bool off)
 {
 	u8 other = gauge->sb202.fets_forced & ~fet;
 
@@ -104,7 +104,7 @@ static ssize_t discharge_inhibit_show(struct device *dev, struct device_attribut
 	int forced;
 
 	guard(sbs_snapshot)(gauge);
-	forced = sb202_fet_forced(gauge, SB202_DISCHARGE_FET);
+	forced = sbs_gauge_sb202_fet_forced(gauge, SB202_DISCHARGE_FET);
 
 	return forced < 0 ? forced : sysfs_emit(buf, "%d\n", forced);
 }
@@ -121,7 +121,7 @@ static ssize_t discharge_inhibit_store(struct device *dev, struct device_attribu
 
 	guard(sbs_snapshot)(gauge);
 
-	return sb202_force_fet(gauge, SB202_DISCHARGE_FET, off) ?: count;
+	return sbs_gauge_sb202_force_fet(gauge, SB202_DISCHARGE_FET, off) ?: count;
 }
 static DEVICE_ATTR_RW(discharge_inhibit);
 
@@ -155,7 +155,7 @@ static ssize_t shunt_resistance_store(struct device *dev, struct device_attribut
 		return ret;
 
 	/* Spare the EEPROM. Nor could reading back tell where such a write had gone. */
-	if (sbs_bus_read_confirmed(&gauge->bus, SB202_SHUNT) == micro_ohms)
+	if (sbs_gauge_bus_read_confirmed(&gauge->bus, SB202_SHUNT) == micro_ohms)
 		return count;
 
 	ret = sbs_gauge_write(gauge, SB202_SHUNT, micro_ohms, U16_MAX);
@@ -184,7 +184,7 @@ static ssize_t storage_mode_store(struct device *dev, struct device_attribute *a
 	sbs_gauge_wake(gauge, 0);
 	ret = -EIO;
 	for (attempt = 0; attempt < SBS_ATTEMPTS; attempt++) {
-		if (sbs_bus_write_word(&gauge->bus, SB202_STORAGE_MODE, SB202_STORAGE_KEY))
+		if (sbs_gauge_bus_write_word(&gauge->bus, SB202_STORAGE_MODE, SB202_STORAGE_KEY))
 			continue;
 
 		msleep(SB202_LOOP_MS);
@@ -204,6 +204,6 @@ static struct attribute *sb202_control_attrs[] = {
 	NULL
 };
 
-const struct attribute_group sb202_control_group = {
+const struct attribute_group sbs_gauge_sb202_control_group = {
 	.attrs = sb202_control_attrs,
 };

@@ -16,19 +16,19 @@
 #define SB202_MODE_ANNOUNCED	(SB202_MODE_FETS | SB202_MODE_CURRENT_PROTECTION | \
 				 SB202_MODE_NO_RECOVERY)
 
-int sb202_cell_microvolts(struct sbs_gauge *gauge, unsigned int cell)
+static int sb202_cell_microvolts(struct sbs_gauge *gauge, unsigned int cell)
 {
 	int millivolts;
 
 	if (cell > gauge->identity.layout.cells)
 		return -ENODATA;
 
-	millivolts = sbs_gauge_word(gauge, SB202_CELL(cell));
+	millivolts = sbs_gauge_word(gauge, SBS_CELL(cell));
 
 	return millivolts < 0 || millivolts > SB202_MAX_CELL_MV ? -ENODATA : millivolts * MILLI;
 }
 
-int sb202_balancing_cells(struct sbs_gauge *gauge)
+static int sb202_balancing_cells(struct sbs_gauge *gauge)
 {
 	int mode = sbs_gauge_word(gauge, SBS_MODE);
 
@@ -37,6 +37,13 @@ int sb202_balancing_cells(struct sbs_gauge *gauge)
 
 	return FIELD_GET(SB202_MODE_BALANCING_1_TO_3, mode) |
 	       FIELD_GET(SB202_MODE_BALANCING_4, mode) << 3;
+}
+
+static int sb202_millicelsius(struct sbs_gauge *gauge, unsigned int thermistor, int *value)
+{
+	u8 command = thermistor ? SB202_THERMISTOR(thermistor) : SBS_TEMPERATURE;
+
+	return sbs_gauge_millicelsius(gauge, command, value);
 }
 
 /* An attribute that shares its show() with others, and the number that tells them apart. */
@@ -94,9 +101,9 @@ static struct attribute *sb202_layout_attrs[] = {
 
 static umode_t sb202_layout_attr_mode(struct kobject *kobj, struct attribute *attr, int index)
 {
-	struct sbs_layout layout = to_sbs_gauge(kobj_to_dev(kobj))->sb202.published;
+	struct sbs_layout layout = to_sbs_gauge(kobj_to_dev(kobj))->published;
 
-	if (index < SB202_MAX_CELLS)
+	if (index < SBS_MAX_CELLS)
 		return sb202_which(attr) <= layout.cells ? attr->mode : 0;
 
 	return layout.thermistors & BIT(sb202_which(attr)) ? attr->mode : 0;
@@ -135,7 +142,7 @@ static ssize_t sb202_events_show(struct device *dev, struct device_attribute *at
 
 static ssize_t balancing_cells_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	static const char * const names[SB202_MAX_CELLS] = { "1", "2", "3", "4" };
+	static const char * const names[SBS_MAX_CELLS] = { "1", "2", "3", "4" };
 	struct sbs_gauge *gauge = to_sbs_gauge(dev);
 	int cells;
 
@@ -179,7 +186,7 @@ static int sb202_get_property(struct sbs_gauge *gauge, enum power_supply_propert
 		*value = ret;
 		break;
 	case POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR:
-		ret = sb202_fet_forced(gauge, SB202_CHARGE_FET);
+		ret = sbs_gauge_sb202_fet_forced(gauge, SB202_CHARGE_FET);
 		*value = ret ? POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE :
 			       POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO;
 		break;
@@ -197,7 +204,7 @@ static int sb202_set_charge_behaviour(struct sbs_gauge *gauge, int behaviour)
 	if (!off && behaviour != POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO)
 		return -EINVAL;
 
-	return sb202_force_fet(gauge, SB202_CHARGE_FET, off);
+	return sbs_gauge_sb202_force_fet(gauge, SB202_CHARGE_FET, off);
 }
 
 static int sb202_health(struct sbs_gauge *gauge)
@@ -224,16 +231,16 @@ static void sb202_identify(struct sbs_gauge *gauge, struct sbs_identity *identit
 	struct sbs_layout *layout = &identity->layout;
 	int n, word;
 
-	for (n = 1; n <= SB202_THERMISTORS; n++)
+	for (n = 1; n <= SBS_MAX_THERMISTORS; n++)
 		if (sbs_gauge_identity_word(gauge, identity, SB202_THERMISTOR(n)) > 0)
 			layout->thermistors |= BIT(n);
 
 	/* An absent cell reads 0, but so does a dead one: the name knows better. */
 	n = prefix ? name[prefix] - '0' : 0;
-	layout->cells = n >= SB202_MIN_CELLS && n <= SB202_MAX_CELLS ? n : 0;
+	layout->cells = n >= SB202_MIN_CELLS && n <= SBS_MAX_CELLS ? n : 0;
 
-	for (n = SB202_MAX_CELLS; n > max_t(int, layout->cells, SB202_MIN_CELLS); n--) {
-		word = sbs_gauge_identity_word(gauge, identity, SB202_CELL(n));
+	for (n = SBS_MAX_CELLS; n > max_t(int, layout->cells, SB202_MIN_CELLS); n--) {
+		word = sbs_gauge_identity_word(gauge, identity, SBS_CELL(n));
 		if (word < 0 && !layout->cells)
 			return;
 		if (word > 0 && word <= SB202_MAX_CELL_MV)
@@ -264,29 +271,11 @@ static void sb202_observe(struct sbs_gauge *gauge, u8 command, u16 word)
 		state->regulator_events += !!(word & SB202_STATUS_REGULATOR);
 		gauge->changes++;
 	} else if (command == SBS_MODE) {
-		sb202_observe_fets(gauge, word);
+		sbs_gauge_sb202_observe_fets(gauge, word);
 		if ((word ^ state->mode) & SB202_MODE_ANNOUNCED)
 			gauge->changes++;
 		state->mode = word;
 	}
-}
-
-static int sb202_publish(struct sbs_gauge *gauge, struct sbs_layout layout)
-{
-	struct sb202_state *state = &gauge->sb202;
-	int ret;
-
-	if (!memcmp(&layout, &state->published, sizeof(layout)) && !!layout.cells == !!state->iio)
-		return 0;
-
-	state->published = layout;
-	ret = sb202_publish_iio(gauge, layout) ?:
-	      sysfs_update_group(&gauge->supply->dev.kobj, &sb202_layout_group);
-	/* With no IIO device, the next call tries again. */
-	if (ret)
-		sb202_publish_iio(gauge, (struct sbs_layout){ });
-
-	return ret;
 }
 
 static const enum power_supply_property sb202_properties[] = {
@@ -298,12 +287,13 @@ static const struct attribute_group *sb202_groups[] = {
 	&sbs_gauge_group,
 	&sb202_layout_group,
 	&sb202_state_group,
-	&sb202_control_group,
-	&sb202_auth_group,
+	&sbs_gauge_sb202_control_group,
+	&sbs_gauge_sb202_auth_group,
 	NULL
 };
 
-const struct sbs_variant sb202_variant = {
+const struct sbs_variant sbs_gauge_sb202_variant = {
+	.name = "sb202",
 	.rules = {
 		/* MaxError cancels storage mode; the others hold the clock low. */
 		.never_read = BIT_ULL(SBS_MAX_ERROR) | BIT_ULL(SB202_FET_DISABLE) |
@@ -322,12 +312,15 @@ const struct sbs_variant sb202_variant = {
 	.charge_behaviours = BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO) |
 			     BIT(POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE),
 	.groups = sb202_groups,
+	.layout_group = &sb202_layout_group,
 	.get_property = sb202_get_property,
 	.set_charge_behaviour = sb202_set_charge_behaviour,
 	.health = sb202_health,
 	.identify = sb202_identify,
 	.inserted = sb202_inserted,
 	.observe = sb202_observe,
-	.watch = sb202_authenticate_if_due,
-	.publish = sb202_publish,
+	.watch = sbs_gauge_sb202_authenticate_if_due,
+	.cell_microvolts = sb202_cell_microvolts,
+	.balancing_cells = sb202_balancing_cells,
+	.millicelsius = sb202_millicelsius,
 };

@@ -15,67 +15,9 @@
 #include <linux/workqueue.h>
 
 #include "bus.h"
+#include "power/supply/sbs.h"
 
-enum sbs_command {
-	SBS_MANUFACTURER_ACCESS		= 0x00,
-	SBS_CAPACITY_ALARM		= 0x01,
-	SBS_TIME_ALARM			= 0x02,
-	SBS_MODE			= 0x03,
-	SBS_AT_RATE			= 0x04,
-	SBS_AT_RATE_TIME_TO_FULL	= 0x05,
-	SBS_AT_RATE_TIME_TO_EMPTY	= 0x06,
-	SBS_AT_RATE_OK			= 0x07,
-	SBS_TEMPERATURE			= 0x08,
-	SBS_VOLTAGE			= 0x09,
-	SBS_CURRENT			= 0x0a,
-	SBS_AVERAGE_CURRENT		= 0x0b,
-	SBS_MAX_ERROR			= 0x0c,
-	SBS_RELATIVE_CHARGE		= 0x0d,
-	SBS_ABSOLUTE_CHARGE		= 0x0e,
-	SBS_REMAINING_CAPACITY		= 0x0f,
-	SBS_FULL_CAPACITY		= 0x10,
-	SBS_RUN_TIME_TO_EMPTY		= 0x11,
-	SBS_AVERAGE_TIME_TO_EMPTY	= 0x12,
-	SBS_AVERAGE_TIME_TO_FULL	= 0x13,
-	SBS_CHARGING_CURRENT		= 0x14,
-	SBS_CHARGING_VOLTAGE		= 0x15,
-	SBS_STATUS			= 0x16,
-	SBS_CYCLE_COUNT			= 0x17,
-	SBS_DESIGN_CAPACITY		= 0x18,
-	SBS_DESIGN_VOLTAGE		= 0x19,
-	SBS_SPECIFICATION		= 0x1a,
-	SBS_MANUFACTURE_DATE		= 0x1b,
-	SBS_SERIAL_NUMBER		= 0x1c,
-	SBS_MANUFACTURER_NAME		= 0x20,
-	SBS_DEVICE_NAME			= 0x21,
-	SBS_DEVICE_CHEMISTRY		= 0x22,
-	SBS_MANUFACTURER_DATA		= 0x23,
-};
-
-#define SBS_MODE_ENERGY			BIT(15)
-#define SBS_MODE_NO_CHARGER_BROADCASTS	BIT(14)
-#define SBS_MODE_NO_ALARM_BROADCASTS	BIT(13)
-#define SBS_MODE_WANTS_CONDITIONING	BIT(7)
-
-#define SBS_STATUS_OVERCHARGED		BIT(15)
-#define SBS_STATUS_TERMINATE_CHARGE	BIT(14)
-#define SBS_STATUS_OVERTEMPERATURE	BIT(12)
-#define SBS_STATUS_TERMINATE_DISCHARGE	BIT(11)
-#define SBS_STATUS_CAPACITY_ALARM	BIT(9)
-#define SBS_STATUS_TIME_ALARM		BIT(8)
-#define SBS_STATUS_INITIALIZED		BIT(7)
-#define SBS_STATUS_DISCHARGING		BIT(6)
-#define SBS_STATUS_FULL			BIT(5)
-#define SBS_STATUS_EMPTY		BIT(4)
-#define SBS_STATUS_ALARMS		(GENMASK(15, 14) | GENMASK(12, 11) | GENMASK(9, 8))
-
-#define SBS_SPECIFICATION_VERSION	GENMASK(7, 4)
-#define SBS_SPECIFICATION_VSCALE	GENMASK(11, 8)
-#define SBS_SPECIFICATION_IPSCALE	GENMASK(15, 12)
-#define SBS_VERSION_WITH_PEC		3
-
-#define SBS_NOT_APPLICABLE		0xffff
-
+#define SBS_MAX_THERMISTORS		2
 #define SBS_CACHE_MS			1000
 #define SBS_POLL_MAX_MS			3600000
 
@@ -115,10 +57,12 @@ struct sbs_identity {
 
 #define SBS_NAME(identity, command) ((identity)->names[(command) - SBS_MANUFACTURER_NAME])
 
+struct iio_dev;
 struct sbs_gauge;
 
 /**
  * struct sbs_variant - a kind of pack, by how it departs from plain SBS 1.1
+ * @name: of its IIO device
  * @rules: for the bus
  * @unadvertised_pec: replies carry a PEC whatever SpecificationInfo says
  * @always_charge: capacities are in mAh whatever BatteryMode says
@@ -129,6 +73,7 @@ struct sbs_gauge;
  * @num_properties: how many
  * @charge_behaviours: as in &struct power_supply_desc
  * @groups: all attributes of the supply
+ * @layout_group: those of @groups that come and go with the layout
  * @get_property: for @properties
  * @set_charge_behaviour: needed with @charge_behaviours
  * @health: a fault that outranks the standard ones, or POWER_SUPPLY_HEALTH_GOOD
@@ -136,12 +81,14 @@ struct sbs_gauge;
  * @inserted: a pack has been identified; @same as the one before, or not
  * @observe: sees each word that enters a snapshot
  * @watch: slow work, from the watch
- * @publish: make files and devices match a layout; without the lock, and
- *	with an empty layout at unbind
+ * @cell_microvolts: of a cell, from 1; needed if a layout can have cells
+ * @balancing_cells: those that are being bled; bit 0 is cell 1
+ * @millicelsius: of a thermistor, or of the chip for 0
  *
  * The callbacks are optional, and run under the lock.
  */
 struct sbs_variant {
+	const char *name;
 	struct sbs_bus_rules rules;
 	bool unadvertised_pec;
 	bool always_charge;
@@ -152,6 +99,7 @@ struct sbs_variant {
 	size_t num_properties;
 	u8 charge_behaviours;
 	const struct attribute_group **groups;
+	const struct attribute_group *layout_group;
 
 	int (*get_property)(struct sbs_gauge *gauge, enum power_supply_property property,
 			    int *value);
@@ -161,7 +109,9 @@ struct sbs_variant {
 	void (*inserted)(struct sbs_gauge *gauge, bool same);
 	void (*observe)(struct sbs_gauge *gauge, u8 command, u16 word);
 	void (*watch)(struct sbs_gauge *gauge);
-	int (*publish)(struct sbs_gauge *gauge, struct sbs_layout layout);
+	int (*cell_microvolts)(struct sbs_gauge *gauge, unsigned int cell);
+	int (*balancing_cells)(struct sbs_gauge *gauge);
+	int (*millicelsius)(struct sbs_gauge *gauge, unsigned int thermistor, int *value);
 };
 
 /**
@@ -173,8 +123,6 @@ struct sbs_variant {
  * @fets_forced: those among them that are
  * @challenge_due: the watch is to authenticate the pack
  * @verdict: 1 if it passed, 0 if it failed, or why it was not challenged
- * @published: the layout that the files and @iio show; not under the lock
- * @iio: the cells and temperatures, or NULL; not under the lock
  */
 struct sb202_state {
 	u32 protection_events;
@@ -184,8 +132,6 @@ struct sb202_state {
 	u8 fets_forced;
 	bool challenge_due;
 	int verdict;
-	struct sbs_layout published;
-	struct iio_dev *iio;
 };
 
 /**
@@ -214,6 +160,8 @@ struct sbs_summary {
  * @desc: of @supply
  * @supply: the class device
  * @watch: the work that polls, authenticates and announces
+ * @published: the layout that the files and @iio show
+ * @iio: the cells and temperatures, or NULL
  * @lock: guards all that follows, and keeps transactions together
  * @bus: the link
  * @watching: @watch may be queued
@@ -240,6 +188,8 @@ struct sbs_gauge {
 	struct power_supply_desc desc;
 	struct power_supply *supply;
 	struct delayed_work watch;
+	struct sbs_layout published;
+	struct iio_dev *iio;
 
 	struct mutex lock; /* see above */
 	struct sbs_bus bus;
@@ -276,7 +226,7 @@ static inline void sbs_gauge_wake(struct sbs_gauge *gauge, unsigned int delay_ms
 		mod_delayed_work(system_freezable_wq, &gauge->watch, msecs_to_jiffies(delay_ms));
 }
 
-/* sbs-gauge-pack.c. All of these need the lock. */
+/* pack.c. All of these need the lock. */
 bool sbs_gauge_slot_empty(struct sbs_gauge *gauge);
 void sbs_gauge_refresh(struct sbs_gauge *gauge);
 void sbs_gauge_expire(struct sbs_gauge *gauge);
@@ -292,7 +242,7 @@ int sbs_gauge_write(struct sbs_gauge *gauge, u8 command, u16 word, u16 checked_b
 DEFINE_GUARD(sbs_snapshot, struct sbs_gauge *,
 	     mutex_lock(&_T->lock); sbs_gauge_refresh(_T), mutex_unlock(&_T->lock))
 
-/* sbs-gauge-decode.c. From the snapshot, under the lock. The only error is -ENODATA. */
+/* decode.c. From the snapshot, under the lock. The only error is -ENODATA. */
 int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command);
 int sbs_gauge_capacity_step(struct sbs_gauge *gauge);
 int sbs_gauge_seconds(struct sbs_gauge *gauge, u8 command, int *value);
@@ -303,11 +253,14 @@ int sbs_gauge_property(struct sbs_gauge *gauge, enum power_supply_property prope
 /* Fills in the properties of gauge->desc, and their callbacks. */
 int sbs_gauge_describe(struct sbs_gauge *gauge);
 
-/* sbs-gauge-sysfs.c */
+/* iio.c. Replaces the IIO device; a layout with no cells has none. Without the lock. */
+int sbs_gauge_publish_iio(struct sbs_gauge *gauge, struct sbs_layout layout);
+
+/* sysfs.c */
 extern const struct attribute_group sbs_gauge_group;
 ssize_t sbs_gauge_emit_set(char *buf, unsigned long bits, const char * const *names, size_t count);
 
-/* sbs-gauge-sb202.c */
-extern const struct sbs_variant sb202_variant;
+/* sb202.c */
+extern const struct sbs_variant sbs_gauge_sb202_variant;
 
 #endif

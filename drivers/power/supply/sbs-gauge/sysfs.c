@@ -233,7 +233,7 @@ static ssize_t manufacturer_access_show(struct device *dev, struct device_attrib
 	if (!gauge->present || gauge->suspended)
 		return -ENODATA;
 
-	return sbs_emit_word(buf, sbs_bus_read_word(&gauge->bus, SBS_MANUFACTURER_ACCESS));
+	return sbs_emit_word(buf, sbs_gauge_bus_read_word(&gauge->bus, SBS_MANUFACTURER_ACCESS));
 }
 
 static ssize_t manufacturer_access_store(struct device *dev, struct device_attribute *attr,
@@ -252,7 +252,7 @@ static ssize_t manufacturer_access_store(struct device *dev, struct device_attri
 	if (ret)
 		return ret;
 
-	return sbs_bus_write_word(&gauge->bus, SBS_MANUFACTURER_ACCESS, word) ? -EIO : count;
+	return sbs_gauge_bus_write_word(&gauge->bus, SBS_MANUFACTURER_ACCESS, word) ? -EIO : count;
 }
 static DEVICE_ATTR_ADMIN_RW(manufacturer_access);
 
@@ -277,7 +277,7 @@ static ssize_t battery_mode_store(struct device *dev, struct device_attribute *a
 	if (ret)
 		return ret;
 
-	ret = sbs_bus_read_confirmed(&gauge->bus, SBS_MODE);
+	ret = sbs_gauge_bus_read_confirmed(&gauge->bus, SBS_MODE);
 	if (ret < 0)
 		return -EIO;
 	if ((ret ^ word) & SBS_MODE_ENERGY)
