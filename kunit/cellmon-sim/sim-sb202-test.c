@@ -138,6 +138,29 @@ static void bits_clear_when_read(struct kunit *test)
 	expect_word(bus, 0x03, 0x602c);
 }
 
+static void the_firmware_forgets_a_trip(struct kunit *test)
+{
+	struct bus *bus = bus_open(test, "sb202", "");
+
+	/* The main loop turns at whole seconds from the start. */
+	msleep(500);
+	rig_sim_set(bus->rig, 1, "protection_triggered");
+	KUNIT_EXPECT_EQ(test, peek(bus, 0x16), 0x0480);
+	msleep(600);
+	expect_word(bus, 0x16, 0x0080);
+	expect_word(bus, 0x03, 0x6030);
+}
+
+static void the_count_runs_past_both_ends(struct kunit *test)
+{
+	struct bus *bus = bus_open(test, "sb202", "");
+
+	rig_sim_set(bus->rig, 4040, "remaining_mah");
+	expect_word(bus, 0x0d, 101);
+	rig_sim_set(bus->rig, -12, "remaining_mah");
+	expect_word(bus, 0x0f, 0xfff4);
+}
+
 static void fets(struct kunit *test)
 {
 	struct bus *bus = bus_open(test, "sb202", "thermistors=2");
@@ -165,6 +188,9 @@ static void fets(struct kunit *test)
 	rig_sim_set(bus->rig, -500, "current_ma");
 	expect_word(bus, 0x03, 0x602c);
 
+	/* At 45 C it gives charge, and takes none. */
+	rig_sim_set(bus->rig, 3182, "ntc2_dk");
+	expect_word(bus, 0x03, 0x6028);
 	rig_sim_set(bus->rig, 3400, "ntc2_dk");
 	expect_word(bus, 0x16, 0x1080);
 	expect_word(bus, 0x03, 0x6020);
@@ -193,9 +219,22 @@ static void balancing(struct kunit *test)
 	expect_word(bus, 0x03, 0x602c);
 }
 
-static void storage_mode(struct kunit *test)
+static void storage_mode_as_released(struct kunit *test)
 {
 	struct bus *bus = bus_open(test, "sb202", "");
+
+	write_and_wait(bus, 0x2c, 0xfade);
+	msleep(5000);
+	expect_word(bus, 0x03, 0x6020);
+	write_and_wait(bus, 0x2b, 0);
+	expect_word(bus, 0x03, 0x6020);
+	expect_word(bus, 0x0c, 0);
+	expect_word(bus, 0x03, 0x602c);
+}
+
+static void storage_mode(struct kunit *test)
+{
+	struct bus *bus = bus_open(test, "sb202", "powers-off=1");
 
 	write_and_wait(bus, 0x2c, 1);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(bus->rig, "storage_mode"), 0);
@@ -340,8 +379,11 @@ static struct kunit_case sim_sb202_cases[] = {
 	KUNIT_CASE(capacity_mode_is_stored_but_ignored),
 	KUNIT_CASE(shunt_scales_the_current),
 	KUNIT_CASE(bits_clear_when_read),
+	KUNIT_CASE(the_firmware_forgets_a_trip),
+	KUNIT_CASE(the_count_runs_past_both_ends),
 	KUNIT_CASE(fets),
 	KUNIT_CASE(balancing),
+	KUNIT_CASE(storage_mode_as_released),
 	KUNIT_CASE(storage_mode),
 	KUNIT_CASE_PARAM(authentication, auth_gen_params),
 	KUNIT_CASE(authentication_failures),

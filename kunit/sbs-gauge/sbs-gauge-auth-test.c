@@ -159,6 +159,12 @@ static void each_insertion_is_challenged_once(struct kunit *test)
 	KUNIT_ASSERT_EQ(test, cellmon_sim_write(rig->sim, "auth_answer", "good"), 0);
 	msleep(2 * POLL_MS);
 	expect_verdict(rig, true);
+
+	/* A fake of another size, with the same serial number. */
+	rig_sim_set(rig, 4, "cells");
+	KUNIT_ASSERT_EQ(test, cellmon_sim_write(rig->sim, "auth_answer", "wrong"), 0);
+	msleep(2 * POLL_MS);
+	expect_verdict(rig, false);
 }
 
 static void a_damaged_challenge_is_no_failure(struct kunit *test)

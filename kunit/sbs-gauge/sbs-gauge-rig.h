@@ -32,12 +32,17 @@
 	EXPECT_ON_RIG(rig, KUNIT_EXPECT_EQ, rig_try_write(rig_, text, "%s", name), error)
 
 /* Binds the driver, and waits for the uevent that the class sends by itself. */
-static inline void pack_plug(struct rig *rig)
+static inline void pack_plug_with(struct rig *rig, const struct property_entry *properties)
 {
-	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, NULL));
+	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, properties));
 	snprintf(rig->dir, sizeof(rig->dir), "/sys/class/power_supply/sbs-gauge-%s",
 		 dev_name(cellmon_sim_device(rig->sim)));
 	msleep(50);
+}
+
+static inline void pack_plug(struct rig *rig)
+{
+	pack_plug_with(rig, NULL);
 }
 
 static inline struct rig *pack_start(struct kunit *test, const char *board, const char *options)
@@ -111,6 +116,24 @@ static inline const char *pack_uevent(struct rig *rig)
 	KUNIT_ASSERT_NOT_NULL(rig->test, copy);
 
 	return copy;
+}
+
+static inline int is_iio_device(struct device *dev, void *unused)
+{
+	return strstarts(dev_name(dev), "iio:device");
+}
+
+/* The path of a file of the IIO device, which a new pack may have replaced. */
+static inline const char *iio_file(struct rig *rig, const char *name)
+{
+	struct device *iio = device_find_child(cellmon_sim_device(rig->sim), NULL, is_iio_device);
+	static char path[96];
+
+	KUNIT_ASSERT_NOT_NULL(rig->test, iio);
+	snprintf(path, sizeof(path), "/sys/bus/iio/devices/%s/%s", dev_name(iio), name);
+	put_device(iio);
+
+	return path;
 }
 
 static inline unsigned int count_lines(const char *text)

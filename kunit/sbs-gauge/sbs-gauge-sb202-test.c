@@ -8,24 +8,6 @@
 #define COMMAND_LOW_BIT	15
 #define DATA_LOW_BIT	23
 
-static int is_iio_device(struct device *dev, void *unused)
-{
-	return strstarts(dev_name(dev), "iio:device");
-}
-
-/* The path of a file of the IIO device, which a new pack may have replaced. */
-static const char *iio_file(struct rig *rig, const char *name)
-{
-	struct device *iio = device_find_child(cellmon_sim_device(rig->sim), NULL, is_iio_device);
-	static char path[96];
-
-	KUNIT_ASSERT_NOT_NULL(rig->test, iio);
-	snprintf(path, sizeof(path), "/sys/bus/iio/devices/%s/%s", dev_name(iio), name);
-	put_device(iio);
-
-	return path;
-}
-
 static void flip_write(struct rig *rig, unsigned int frame, unsigned int bit)
 {
 	/* Fill the cache, so that the frames that follow are those of the write. */
@@ -60,6 +42,15 @@ static void oddities(struct kunit *test)
 		{ NULL, "discharge_fet", "0" },
 		{ "0x03 0x742c", "balancing_cells", "1 3" },
 		{ "0x03 0x686c", "balancing_cells", "2 4" },
+		{ "0x03 0x6020", "health", "Unspecified failure" },
+		{ "0x03 0x6020;0x16 0x1080", "health", "Overheat" },
+		{ "0x0d 0x0065;0x0f 0xfff4", "capacity", "100" },
+		{ NULL, "charge_now", "0" },
+		{ "0x0d 0xffff;0x0e 0xffff;0x0f 0xffff", "capacity", "0" },
+		{ NULL, "capacity_absolute", "0" },
+		{ NULL, "charge_now", "0" },
+		{ "0x0d 0x03fd;0x0f 0x9000", "capacity", NULL },
+		{ NULL, "charge_now", NULL },
 		{ "0x3e 0xffff", "cell2_voltage", NULL },
 		/* A dead top cell is still a cell. */
 		{ "0x3d 0x0000", "cell3_voltage", "0" },
@@ -160,6 +151,60 @@ static void files_follow_the_pack(struct kunit *test)
 	EXPECT_UNREADABLE(rig, "cell1_voltage", -ENODATA);
 }
 
+/* The serial number stays the model's first, and the slot is never seen empty. */
+static void a_swap_for_another_size_is_noticed(struct kunit *test)
+{
+	struct rig *rig = pack_start(test, "sb202", "cells=2");
+
+	rig_sim_set(rig, 4, "cells");
+	msleep(2 * POLL_MS);
+	EXPECT_TEXT(rig, "model_name", "SB202-4 - four cells");
+	EXPECT_INT(rig, "cell4_voltage", 3830000);
+	EXPECT_INT(rig, "constant_charge_voltage_max", 16800000);
+
+	pack_set(rig, "cells", 3);
+	EXPECT_INT(rig, "constant_charge_voltage_max", 12600000);
+
+	pack_fix(rig, "0x21 text Custom");
+	msleep(2 * POLL_MS);
+	pack_set(rig, "cells", 4);
+	EXPECT_INT(rig, "constant_charge_voltage_max", 16800000);
+}
+
+/* 1.37 s apart, so that they fall all over the firmware's second and the driver's poll. */
+static int count_of_trips(struct rig *rig, int trips)
+{
+	int before = rig_read_int(rig, "protection_events");
+
+	for (int i = 0; i < trips; i++) {
+		rig_sim_set(rig, 1, "protection_triggered");
+		msleep(1370);
+	}
+
+	return rig_read_int(rig, "protection_events") - before;
+}
+
+static void every_trip_is_counted_on_request(struct kunit *test)
+{
+	struct rig *rig = pack_start(test, "sb202", "");
+	int unasked = count_of_trips(rig, 30);
+	s64 transfers;
+
+	kunit_info(test, "the usual poll counts %d of 30 trips\n", unasked);
+	KUNIT_EXPECT_LT(test, unasked, 15);
+
+	rig_write(rig, "0", "poll_interval_ms");
+	rig_write(rig, "1", "watch_trips");
+	EXPECT_INT(rig, "watch_trips", 1);
+	KUNIT_EXPECT_EQ(test, count_of_trips(rig, 30), 30);
+
+	EXPECT_REFUSED(rig, "2", "watch_trips", -EINVAL);
+	rig_write(rig, "0", "watch_trips");
+	transfers = rig_sim_get(rig, "bus_transfers");
+	msleep(POLL_MS);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "bus_transfers"), transfers);
+}
+
 static void no_reader_loses_a_trip(struct kunit *test)
 {
 	struct rig *rig = pack_start_quiet(test, "sb202", "");
@@ -174,7 +219,8 @@ static void no_reader_loses_a_trip(struct kunit *test)
 	}
 	EXPECT_INT(rig, "protection_events", 0);
 
-	pack_set(rig, "protection_triggered", 1);
+	outlast_cache();
+	rig_sim_set(rig, 1, "protection_triggered");
 	EXPECT_INT(rig, "protection_events", 1);
 	pack_set(rig, "reachable_chips", 0);
 	EXPECT_INT(rig, "protection_events", 1);
@@ -266,10 +312,49 @@ static void a_damaged_write_is_put_right(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "faults_injected"), 3);
 }
 
+static void storage_mode_shows_and_is_undone(struct kunit *test)
+{
+	struct rig *rig = pack_start(test, "sb202", "");
+
+	rig_write(rig, "normal", "storage_mode");
+	EXPECT_TEXT(rig, "storage_mode", "normal");
+	rig_write(rig, "power-off", "storage_mode");
+	msleep(3 * POLL_MS);
+	EXPECT_TEXT(rig, "storage_mode", "power-off");
+	EXPECT_TEXT(rig, "health", "Unspecified failure");
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "discharge_fet"), 0);
+	rig_write(rig, "normal\n", "storage_mode");
+	EXPECT_TEXT(rig, "storage_mode", "normal");
+	EXPECT_TEXT(rig, "health", "Good");
+	expect_fets(rig, 1, 1);
+
+	/* FETs that the user holds off are no fault, and hide neither step. */
+	rig_write(rig, "inhibit-charge", "charge_behaviour");
+	rig_write(rig, "1", "discharge_inhibit");
+	EXPECT_TEXT(rig, "health", "Good");
+	rig_write(rig, "power-off", "storage_mode");
+	rig_write(rig, "auto", "charge_behaviour");
+	rig_write(rig, "0", "discharge_inhibit");
+	EXPECT_TEXT(rig, "storage_mode", "power-off");
+
+	/* A new driver cannot know why they are off, but can undo it. */
+	rig_unplug(rig);
+	pack_plug(rig);
+	EXPECT_TEXT(rig, "storage_mode", "unknown");
+	pack_fix(rig, "0x0c nak");
+	EXPECT_REFUSED(rig, "normal", "storage_mode", -EIO);
+	pack_fix(rig, "0x0c live");
+	rig_write(rig, "normal", "storage_mode");
+	expect_fets(rig, 1, 1);
+
+	pack_fix(rig, "0x03 0x602c");
+	EXPECT_REFUSED(rig, "power-off", "storage_mode", -EBUSY);
+}
+
 static void storage_mode_takes_its_word(struct kunit *test)
 {
 	static const char * const strays[] = { "1", "1\n", "y", "on", "0xfade", "power", "\n" };
-	struct rig *rig = pack_start(test, "sb202", "");
+	struct rig *rig = pack_start(test, "sb202", "powers-off=1");
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(strays); i++)
 		EXPECT_REFUSED(rig, strays[i], "storage_mode", -EINVAL);
@@ -291,10 +376,13 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(on_each_adapter, adapter_gen_params),
 	KUNIT_CASE(cells_and_thermistors),
 	KUNIT_CASE(files_follow_the_pack),
+	KUNIT_CASE(a_swap_for_another_size_is_noticed),
+	KUNIT_CASE(every_trip_is_counted_on_request),
 	KUNIT_CASE(no_reader_loses_a_trip),
 	KUNIT_CASE(fets_are_forced_off_one_by_one),
 	KUNIT_CASE(shunt_is_checked_and_read_back),
 	KUNIT_CASE(a_damaged_write_is_put_right),
+	KUNIT_CASE(storage_mode_shows_and_is_undone),
 	KUNIT_CASE(storage_mode_takes_its_word),
 	{ }
 };

@@ -125,6 +125,85 @@ static void status_health_and_level(struct kunit *test)
 	expect_decodings(pack_start_quiet(test, "sbs", ""), rows, ARRAY_SIZE(rows));
 }
 
+static void full_empty_and_failed_packs(struct kunit *test)
+{
+	static const struct decoding rows[] = {
+		/* A real pack: full, with its FETs off. */
+		{ "0x0a 0x0000;0x0d 99;0x16 0x48e0", "capacity_level", "Full" },
+		{ NULL, "health", "Good" },
+		/* A real pack that has failed. */
+		{ "0x10 0;0x0f 0;0x0d 100;0x16 0x4ae0", "health", "Dead" },
+		{ NULL, "capacity_level", "Unknown" },
+		{ "0x16 0x48c0;0x14 0;0x15 0", "health", "Unspecified failure" },
+		{ NULL, "capacity_level", "Normal" },
+		/* Sound, at the end of its charge, and of its discharge. */
+		{ "0x16 0x40e0;0x14 0;0x15 0", "health", "Good" },
+		{ "0x16 0x48e0;0x14 0", "health", "Good" },
+		{ "0x0f 0;0x16 0x0ad0", "health", "Good" },
+		{ NULL, "capacity_level", "Critical" },
+		/* Too hot to go on is not empty. */
+		{ "0x16 0x58c0;0x14 0;0x15 0", "health", "Overheat" },
+		{ NULL, "capacity_level", "Normal" },
+		{ "0x0d 10;0x16 0x08c0", "capacity_level", "Critical" },
+		{ "0x0d 11;0x16 0x08c0", "capacity_level", "Normal" },
+		{ "0x0d nak;0x16 0x08c0", "capacity_level", "Critical" },
+	};
+
+	expect_decodings(pack_start_quiet(test, "sbs", ""), rows, ARRAY_SIZE(rows));
+}
+
+/* 32.4 Wh remain of 43.2. */
+static void a_power_takes_both_scales(struct kunit *test)
+{
+	struct rig *rig = pack_start_quiet(test, "sbs", "capacity_mode=1 vscale=1");
+
+	rig_write(rig, "-10000000", "at_rate");
+	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek", 0x04), (u16)-100);
+	EXPECT_TEXT(rig, "at_rate", "-10000000 - 11640 1");
+	EXPECT_INT(rig, "energy_now", 32400000);
+
+	pack_fix(rig, "0x1a 0x3331");
+	outlast_cache();
+	rig_write(rig, "-20000000000", "at_rate");
+	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek", 0x04), (u16)-2);
+}
+
+static void cells_show_only_if_they_add_up(struct kunit *test)
+{
+	static const char * const misfits[] = {
+		"0x3f nak", "0x3f 0;0x3e 0;0x3d 0", "0x3f 34000;0x3e 65000",
+		"0x3f 11430;0x3e 0;0x3d 0", "0x3d 3500", "0x3c 3800",
+	};
+	struct rig *rig = pack_start_fixed(test, "sbs", "cell-voltages=1", "0x3c nak");
+
+	EXPECT_TEXT(rig, iio_file(rig, "name"), "sbs-gauge");
+	EXPECT_INT(rig, iio_file(rig, "in_voltage0-voltage1_raw"), 3800000);
+	EXPECT_INT(rig, iio_file(rig, "in_voltage2-voltage3_raw"), 3820000);
+	EXPECT_INT(rig, iio_file(rig, "in_voltage0-voltage3_raw"), 11430000);
+	EXPECT_UNREADABLE(rig, iio_file(rig, "in_voltage3-voltage4_raw"), -ENOENT);
+
+	/* A cell dies between the snapshot and the first look at the cells. */
+	outlast_cache();
+	EXPECT_INT(rig, "voltage_now", 11430000);
+	rig_sim_set(rig, 0, "cell3_uv");
+	EXPECT_INT(rig, iio_file(rig, "in_voltage2-voltage3_raw"), 0);
+
+	pack_fix(rig, "0x09 11430");
+	outlast_cache();
+	EXPECT_UNREADABLE(rig, iio_file(rig, "in_voltage0-voltage1_raw"), -ENODATA);
+
+	for (unsigned int i = 0; i < ARRAY_SIZE(misfits); i++) {
+		struct device *iio;
+
+		rig_sim_set(rig, i, "swap");
+		pack_fix(rig, misfits[i]);
+		msleep(2 * POLL_MS);
+		iio = device_find_child(cellmon_sim_device(rig->sim), NULL, is_iio_device);
+		KUNIT_EXPECT_NULL_MSG(test, iio, "%s", misfits[i]);
+		put_device(iio);
+	}
+}
+
 static void scales(struct kunit *test)
 {
 	static const struct decoding rows[] = {
@@ -354,6 +433,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(every_standard_command),
 	KUNIT_CASE(inapplicable_and_impossible_values),
 	KUNIT_CASE(status_health_and_level),
+	KUNIT_CASE(full_empty_and_failed_packs),
+	KUNIT_CASE(a_power_takes_both_scales),
+	KUNIT_CASE(cells_show_only_if_they_add_up),
 	KUNIT_CASE(scales),
 	KUNIT_CASE(energy_is_read_without_switching),
 	KUNIT_CASE(names_stay_text),

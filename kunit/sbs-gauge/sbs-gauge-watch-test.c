@@ -145,6 +145,18 @@ static void a_swap_with_no_gap_is_noticed(struct kunit *test)
 	pack_fix(rig, "0x1b 0x5841");
 	outlast_cache();
 	EXPECT_INT(rig, "manufacture_month", 2);
+
+	/* The same in both, but of another size, scale or age. */
+	pack_set(rig, "cells", 4);
+	EXPECT_INT(rig, "voltage_min_design", 14400000);
+	pack_set(rig, "ipscale", 0);
+	EXPECT_INT(rig, "current_now", -1200000);
+	pack_fix(rig, "0x17 43;0x21 text Other");
+	outlast_cache();
+	EXPECT_TEXT(rig, "model_name", "SBS-SIM");
+	pack_fix(rig, "0x17 7");
+	outlast_cache();
+	EXPECT_TEXT(rig, "model_name", "Other");
 }
 
 static void the_bus_rests_from_suspend_to_resume(struct kunit *test)

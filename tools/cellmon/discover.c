@@ -17,6 +17,7 @@ static const struct model models[] = {
 	{ "ata6870n", MONITOR, { -20000, 5020000 }, 1527 },
 	{ "as8506c", MONITOR, { 0, 5000000 }, 1099 },
 	{ .name = "sb202", .kind = PACK_CELLS },
+	{ .name = "sbs-gauge", .kind = PACK_CELLS },
 };
 
 /* The bus device, such as spi0.0, where that is known. */

@@ -58,6 +58,7 @@ struct sim_i2c {
 	unsigned int kind;
 	bool reachable;
 	bool has_detect;
+	bool mainline_names;
 	bool has_alert;
 	bool alerting;
 	struct sim_pin detect;
@@ -309,6 +310,7 @@ static int read_options(struct cellmon_sim *sim, struct sim_i2c *bus)
 	ret = sim_option_choice(sim, "adapter", kind_names, &bus->kind) ?:
 	      sim_option_uint(sim, "address", 0x08, 0x77, &bus->chip.address) ?:
 	      sim_option_bool(sim, "detect", &bus->has_detect) ?:
+	      sim_option_bool(sim, "mainline-names", &bus->mainline_names) ?:
 	      sim_option_bool(sim, "alert", &bus->has_alert);
 	if (ret)
 		return ret;
@@ -323,7 +325,9 @@ static int create_pins(struct cellmon_sim *sim, struct sim_i2c *bus)
 	int ret = 0;
 
 	bus->detect = (struct sim_pin) {
-		.name = "detect", .property = "battery-detect-gpios", .level = true,
+		.name = "detect", .level = true,
+		.property = bus->mainline_names ? "sbs,battery-detect-gpios" :
+						  "battery-detect-gpios",
 	};
 	bus->smbalert = (struct sim_pin) {
 		.name = "smbalert", .irq_type = IRQ_TYPE_LEVEL_LOW, .level = true,

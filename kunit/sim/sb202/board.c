@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* board=sb202: Atmel's evaluation pack (AVR474), with the faults of its firmware. */
-#include <linux/math.h>
-#include <linux/minmax.h>
-
 #include "sim/board-types.h"
 #include "sb202.h"
 
@@ -14,13 +11,6 @@
 static struct sb202 *to_sb202(struct sim_sbs *pack)
 {
 	return container_of(pack, struct sb202, pack);
-}
-
-static u16 cell_word(const struct sim_sbs *pack, unsigned int cell)
-{
-	if (cell >= pack->cells)
-		return 0;
-	return min_t(int, DIV_ROUND_CLOSEST(pack->cell_uv[cell], 1000), U16_MAX);
 }
 
 static u16 thermistor_word(const struct sb202 *sb, unsigned int input)
@@ -52,8 +42,6 @@ static int sb202_word(struct sim_sbs *pack, u8 command)
 		return pack->commands[command].stored;
 	case CMD_TEMPERATURE_NTC2 ... CMD_TEMPERATURE_NTC1:
 		return thermistor_word(sb, CMD_TEMPERATURE_NTC1 - command);
-	case CMD_VOLTAGE_CELL4 ... CMD_VOLTAGE_CELL1:
-		return cell_word(pack, CMD_VOLTAGE_CELL1 - command);
 	default:
 		return sim_sbs_standard_word(pack, command);
 	}
@@ -99,7 +87,9 @@ static bool sb202_reading(struct sim_sbs *pack)
 			      pack->frame.command);
 		return false;
 	case CMD_MAX_ERROR:
-		sim_violation(pack->sim, "read of MaxError, which cancels StorageMode");
+		/* It is the one way out of storage, which a host knows only by the FETs. */
+		if (!sim_sb202_fets_off(sb))
+			sim_violation(pack->sim, "read of MaxError, which cancels StorageMode");
 		pack->commands[CMD_STORAGE_MODE].stored = 0;
 		sb->state.storage = STORAGE_RUNNING;
 		break;
@@ -123,7 +113,7 @@ static void set_storage(struct sb202 *sb, int storage)
 		sb->pack.commands[CMD_STORAGE_MODE].stored = 0;
 	}
 	sb->state.storage = storage;
-	sb->state.power_off = ktime_add_ms(sb->pack.sim->now, MAIN_LOOP_MS);
+	sb->state.storage_begins = ktime_add_ms(sb->pack.sim->now, MAIN_LOOP_MS);
 }
 
 static void store_word(struct sb202 *sb, u8 command, u16 word)
@@ -133,7 +123,8 @@ static void store_word(struct sb202 *sb, u8 command, u16 word)
 
 	if (command == CMD_BATTERY_MODE && (word ^ *stored) & MODE_CAPACITY)
 		sim_violation(sim, "CAPACITY_MODE switched; the pack goes on reporting mAh");
-	if (command == CMD_STORAGE_MODE && word == STORAGE_WORD)
+	if (command == CMD_STORAGE_MODE && word == STORAGE_WORD &&
+	    sb->state.storage == STORAGE_RUNNING)
 		set_storage(sb, STORAGE_ASKED);
 	*stored = word;
 }
@@ -211,8 +202,8 @@ static void sb202_advance(struct cellmon_sim *sim)
 {
 	struct sb202 *sb = to_sb202(sim->model);
 
-	if (sb->state.storage == STORAGE_ASKED && !ktime_before(sim->now, sb->state.power_off))
-		sb->state.storage = STORAGE_OFF;
+	if (sb->state.storage == STORAGE_ASKED && !ktime_before(sim->now, sb->state.storage_begins))
+		sb->state.storage = sb->powers_off ? STORAGE_OFF : STORAGE_LATCHED;
 	sim_sb202_protect(sb);
 }
 
@@ -221,6 +212,7 @@ static void sb202_reset(struct sim_sbs *pack)
 	struct sb202 *sb = to_sb202(pack);
 
 	memset(&sb->state, 0, sizeof(sb->state));
+	sb->state.started = pack->sim->now;
 	sb->ntc_dk[0] = 2992;
 	sb->ntc_dk[1] = 3002;
 	pack->commands[CMD_SHUNT_CALIBRATION].stored = SHUNT_UOHM;
@@ -231,6 +223,7 @@ static const struct sim_sbs_firmware sb202_firmware = {
 	.id = "sb202",
 	.address = 0x16,
 	.block_size = SB202_BLOCK_SIZE,
+	.counts_past_ends = true,
 	.reset = sb202_reset,
 	.ready = sb202_ready,
 	.word = sb202_word,
@@ -251,7 +244,7 @@ static const struct sim_control sb202_controls[] = {
 	{ "ntc1_dk", SIM_FIELD_RW(struct sb202, ntc_dk[0], 0, U16_MAX) },
 	{ "ntc2_dk", SIM_FIELD_RW(struct sb202, ntc_dk[1], 0, U16_MAX) },
 	{ "storage_mode", SIM_FIELD(struct sb202, state.storage),
-	  SIM_RANGE(STORAGE_RUNNING, STORAGE_OFF), .set = set_storage_mode },
+	  SIM_RANGE(STORAGE_RUNNING, STORAGE_LATCHED), .set = set_storage_mode },
 	{ "write_stall_us", SIM_FIELD_RW(struct sb202, write_stall_us, 0, 1000000) },
 	{ }
 };
@@ -264,8 +257,10 @@ static int sb202_create(struct cellmon_sim *sim)
 		return -ENOMEM;
 
 	sb->pack.pec = true;
+	sb->pack.reports_cells = true;
 	sb->write_stall_us = ERROR_STALL_US;
 	return sim_option_uint(sim, "thermistors", 0, MAX_THERMISTORS, &sb->thermistors) ?:
+	       sim_option_bool(sim, "powers-off", &sb->powers_off) ?:
 	       sim_add_controls(sim, sb202_controls, sb) ?:
 	       sim_sb202_add_protection_controls(sim, sb) ?:
 	       sim_sb202_auth_create(sim, &sb->auth) ?:

@@ -15,11 +15,13 @@
 #define DISABLE_CHARGE_FET		BIT(0)
 #define DISABLE_DISCHARGE_FET		BIT(1)
 
-#define STANDBY_MA		10
+#define STANDBY_MA		1
 #define CELL_MIN_UV		2700000
 #define PACK_MIN_DK		2532	/* -20 C */
+#define CHARGE_MIN_DK		2682	/* -5 C */
+#define CHARGE_MAX_DK		3132	/* 40 C */
 #define BALANCE_ABOVE_PERCENT	80
-#define BALANCE_DELTA_UV	50000
+#define BALANCE_DELTA_UV	5000
 
 static int lowest_cell_uv(const struct sim_sbs *pack)
 {
@@ -52,14 +54,21 @@ static u16 enabled_fets(const struct sb202 *sb)
 	u16 disabled = sb->pack.commands[CMD_FET_DISABLE].stored;
 	u16 fets = 0;
 
-	if (sb->state.storage == STORAGE_OFF || sb->state.deep_undervoltage ||
-	    protection_active(sb) || any_temperature_outside(sb, PACK_MIN_DK, PACK_MAX_DK))
+	if (sb->state.storage == STORAGE_OFF || sb->state.storage == STORAGE_LATCHED ||
+	    sb->state.deep_undervoltage || protection_active(sb) ||
+	    any_temperature_outside(sb, PACK_MIN_DK, PACK_MAX_DK))
 		return 0;
-	if (!(disabled & DISABLE_CHARGE_FET) && !sb->state.charging_prohibited)
+	if (!(disabled & DISABLE_CHARGE_FET) && !sb->state.charging_prohibited &&
+	    !any_temperature_outside(sb, CHARGE_MIN_DK, CHARGE_MAX_DK))
 		fets |= MODE_CHARGE_FET;
 	if (!(disabled & DISABLE_DISCHARGE_FET) && !sb->state.discharging_prohibited)
 		fets |= MODE_DISCHARGE_FET;
 	return fets;
+}
+
+bool sim_sb202_fets_off(const struct sb202 *sb)
+{
+	return !enabled_fets(sb);
 }
 
 /* Each FET blocks one direction. Recovery from deep undervoltage lets charge in. */
@@ -112,6 +121,9 @@ static void balance(struct sb202 *sb)
 void sim_sb202_protect(struct sb202 *sb)
 {
 	struct sb202_state *state = &sb->state;
+
+	if (!ktime_before(sb->pack.sim->now, state->trip_forgotten))
+		state->protection_triggered = false;
 
 	/* A voltage fault holds its FET off until current flows the other way. */
 	if (sim_sbs_overvoltage(&sb->pack))
@@ -178,7 +190,10 @@ static s64 get_discharge_fet(struct cellmon_sim *sim, void *sb)
 static int trigger_protection(struct cellmon_sim *sim, void *object, s64 value)
 {
 	struct sb202 *sb = object;
+	s64 loops = div_s64(ktime_ms_delta(sim->now, sb->state.started), MAIN_LOOP_MS);
 
+	/* The next turn of the main loop clears the flag, read or not. */
+	sb->state.trip_forgotten = ktime_add_ms(sb->state.started, (loops + 1) * MAIN_LOOP_MS);
 	sb->state.protection_triggered = value;
 	sb->state.protection_ends = value ? ktime_add_ms(sim->now, MAIN_LOOP_MS) : 0;
 	return 0;

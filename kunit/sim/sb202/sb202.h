@@ -14,15 +14,13 @@ enum {
 	CMD_TEMPERATURE_NTC2	= 0x2d,
 	CMD_TEMPERATURE_NTC1	= 0x2e,
 	CMD_UNANSWERED		= 0x2f,
-	CMD_VOLTAGE_CELL4	= 0x3c,
-	CMD_VOLTAGE_CELL1	= 0x3f,
 };
 
 #define SHUNT_UOHM		5000
 #define MAIN_LOOP_MS		1000
 #define MAX_THERMISTORS		2
 
-enum { STORAGE_RUNNING, STORAGE_ASKED, STORAGE_OFF };
+enum { STORAGE_RUNNING, STORAGE_ASKED, STORAGE_OFF, STORAGE_LATCHED };
 
 /* All that a fresh pack starts without. */
 struct sb202_state {
@@ -33,7 +31,9 @@ struct sb202_state {
 	bool protection_triggered;
 	bool bleeding[PACK_MAX_CELLS];
 	int storage;
-	ktime_t power_off;
+	ktime_t storage_begins;
+	ktime_t started;
+	ktime_t trip_forgotten;
 	ktime_t protection_ends;
 	ktime_t stall_ends;
 	const char *stall_cause;
@@ -43,6 +43,7 @@ struct sb202 {
 	struct sim_sbs pack;
 	struct sim_sb202_auth auth;
 	struct sb202_state state;
+	bool powers_off;	/* not so in the firmware as released */
 	unsigned int thermistors;
 	int ntc_dk[MAX_THERMISTORS];
 	int write_stall_us;
@@ -50,6 +51,7 @@ struct sb202 {
 
 /* Bring the FETs and the balancing up to date. */
 void sim_sb202_protect(struct sb202 *sb);
+bool sim_sb202_fets_off(const struct sb202 *sb);
 u16 sim_sb202_current(const struct sb202 *sb);
 u16 sim_sb202_mode(const struct sb202 *sb);
 u16 sim_sb202_status(struct sb202 *sb);

@@ -12,6 +12,7 @@ enum { ERROR_NONE = 0, ERROR_UNSUPPORTED = 3, ERROR_DENIED = 4, ERROR_SIZE = 6, 
 struct plain_pack {
 	struct sim_sbs pack;
 	bool capacity_mode;	/* as it leaves the factory */
+	bool broadcasts;	/* it claims to; it never does */
 	int mode_switches;
 	int mode_lag_ms;
 	ktime_t mode_settles;
@@ -27,7 +28,8 @@ static struct plain_pack *to_plain(struct sim_sbs *pack)
 static void start_in_factory_mode(struct plain_pack *plain)
 {
 	plain->pack.commands[CMD_BATTERY_MODE].stored =
-		MODE_NO_BROADCASTS | (plain->capacity_mode ? MODE_CAPACITY : 0);
+		(plain->broadcasts ? 0 : MODE_NO_BROADCASTS) |
+		(plain->capacity_mode ? MODE_CAPACITY : 0);
 	plain->pack.reports_energy = plain->capacity_mode;
 }
 
@@ -158,8 +160,11 @@ static int plain_create(struct cellmon_sim *sim)
 	plain->pack.pec = true;
 	return sim_option_bool(sim, "pec", &plain->pack.pec) ?:
 	       sim_option_bool(sim, "capacity_mode", &plain->capacity_mode) ?:
+	       sim_option_bool(sim, "broadcasts", &plain->broadcasts) ?:
 	       sim_option_uint(sim, "vscale", 0, MAX_SCALE, &plain->pack.vscale) ?:
 	       sim_option_uint(sim, "ipscale", 0, MAX_SCALE, &plain->pack.ipscale) ?:
+	       sim_option_uint(sim, "hidden-scale", 1, 1000, &plain->pack.hidden_scale) ?:
+	       sim_option_bool(sim, "cell-voltages", &plain->pack.reports_cells) ?:
 	       sim_add_controls(sim, plain_controls, plain) ?:
 	       sim_sbs_create(sim, &plain->pack, &plain_firmware);
 }

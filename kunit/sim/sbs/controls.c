@@ -140,7 +140,7 @@ static int swap_pack(struct cellmon_sim *sim, void *pack, s64 serial)
 static const struct sim_control pack_controls[] = {
 	{ "cells", SIM_FIELD_RW(struct sim_sbs, cells, 2, PACK_MAX_CELLS) },
 	{ "current_ma", SIM_FIELD_RW(struct sim_sbs, current_ma, -MAX_MA, MAX_MA) },
-	{ "remaining_mah", SIM_FIELD_RW(struct sim_sbs, remaining_mah, 0, MAX_MAH) },
+	{ "remaining_mah", SIM_FIELD_RW(struct sim_sbs, remaining_mah, S16_MIN, MAX_MAH) },
 	{ "full_mah", SIM_FIELD_RW(struct sim_sbs, full_mah, 0, MAX_MAH) },
 	{ "design_mah", SIM_FIELD_RW(struct sim_sbs, design_mah, 0, MAX_MAH) },
 	{ "temperature_dk", SIM_FIELD_RW(struct sim_sbs, temperature_dk, 0, U16_MAX) },

@@ -151,6 +151,7 @@ int sim_sbs_create(struct cellmon_sim *sim, struct sim_sbs *pack,
 	pack->sim = sim;
 	pack->firmware = firmware;
 	pack->cells = 3;
+	pack->hidden_scale = pack->hidden_scale ?: 1;
 	ret = sim_option_uint(sim, "cells", 2, PACK_MAX_CELLS, &pack->cells);
 	if (ret)
 		return ret;

@@ -41,6 +41,8 @@ enum {
 	CMD_DEVICE_NAME			= 0x21,
 	CMD_DEVICE_CHEMISTRY		= 0x22,
 	CMD_MANUFACTURER_DATA		= 0x23,
+	CMD_VOLTAGE_CELL4		= 0x3c,
+	CMD_VOLTAGE_CELL1		= 0x3f,
 	CMD_COUNT			= 0x100
 };
 
@@ -108,6 +110,7 @@ struct sim_sbs;
  * @id: the I2C device ID
  * @address: the usual one
  * @block_size: every block is padded to this many bytes
+ * @counts_past_ends: its charge goes on below zero, and its percentage above 100
  * @reset: return to the state in which it left the factory
  * @ready: optional; whether it acknowledges its address
  * @word: a command's word, or -ENOENT. Has no side effect.
@@ -121,6 +124,7 @@ struct sim_sbs_firmware {
 	const char *id;
 	unsigned int address;
 	unsigned int block_size;
+	bool counts_past_ends;
 	void (*reset)(struct sim_sbs *pack);
 	bool (*ready)(struct sim_sbs *pack);
 	int (*word)(struct sim_sbs *pack, u8 command);
@@ -140,6 +144,8 @@ struct sim_sbs {
 	bool pec;
 	unsigned int vscale;
 	unsigned int ipscale;
+	unsigned int hidden_scale;	/* divides as IPScale does, and is not declared */
+	bool reports_cells;
 
 	/* The truth, in plain units. */
 	int cell_uv[PACK_MAX_CELLS];

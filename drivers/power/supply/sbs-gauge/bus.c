@@ -99,14 +99,11 @@ static int sbs_bus_read_raw(struct sbs_bus *bus, u8 command, u8 *reply, u8 lengt
 	return 0;
 }
 
-static int sbs_bus_word_once(struct sbs_bus *bus, u8 command, enum sbs_pec pec)
+static int sbs_bus_any_word(struct sbs_bus *bus, u8 command, enum sbs_pec pec)
 {
 	union i2c_smbus_data data;
 	u8 reply[3];
 	int ret;
-
-	if (bus->rules->never_read & BIT_ULL(command))
-		return -EOPNOTSUPP;
 
 	if (pec == SBS_PEC_BY_DRIVER) {
 		ret = sbs_bus_read_raw(bus, command, reply, 2, true);
@@ -117,6 +114,24 @@ static int sbs_bus_word_once(struct sbs_bus *bus, u8 command, enum sbs_pec pec)
 			    I2C_SMBUS_WORD_DATA, &data);
 
 	return sbs_bus_finish(bus, ret < 0 ? ret : data.word);
+}
+
+static int sbs_bus_word_once(struct sbs_bus *bus, u8 command, enum sbs_pec pec)
+{
+	if (bus->rules->never_read & BIT_ULL(command))
+		return -EOPNOTSUPP;
+
+	return sbs_bus_any_word(bus, command, pec);
+}
+
+int sbs_gauge_bus_read_for_effect(struct sbs_bus *bus, u8 command)
+{
+	int ret = -EIO;
+
+	for (unsigned int attempt = 0; ret < 0 && attempt < bus->attempts; attempt++)
+		ret = sbs_bus_any_word(bus, command, bus->pec);
+
+	return min(ret, 0);
 }
 
 /*
@@ -140,7 +155,7 @@ int sbs_gauge_bus_read_word(struct sbs_bus *bus, u8 command)
 
 	do {
 		ret = sbs_bus_word_once(bus, command, bus->pec);
-	} while (sbs_bus_retry(bus, command, ret, ++attempts == SBS_ATTEMPTS));
+	} while (sbs_bus_retry(bus, command, ret, ++attempts == bus->attempts));
 
 	return ret;
 }
@@ -239,7 +254,7 @@ int sbs_gauge_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *
 
 	for (i = 0; i < SBS_BALLOTS; i++) {
 		ret = sbs_bus_finish(bus, sbs_bus_block_once(bus, command, block));
-		if (sbs_bus_retry(bus, command, ret, ret < 0 && ++failures == SBS_ATTEMPTS))
+		if (sbs_bus_retry(bus, command, ret, ret < 0 && ++failures == bus->attempts))
 			continue;
 		if (ret < 0)
 			return ret;

@@ -8,7 +8,7 @@
 
 /* Command codes are below this, so a set of them is a u64. */
 #define SBS_COMMANDS		64
-/* How often a transaction is tried. */
+/* How often a transaction is tried, at least. */
 #define SBS_ATTEMPTS		3
 
 /**
@@ -33,6 +33,7 @@ enum sbs_pec {
  * struct sbs_bus - the link to a pack. The caller serialises its use.
  * @client: the slot
  * @rules: the pack's
+ * @attempts: how often a read is tried
  * @pec: who checks replies
  * @pec_has_worked: so a failing PEC is not the adapter's fault
  * @refused: the commands that got no answer last time, and are tried only once
@@ -42,6 +43,7 @@ enum sbs_pec {
 struct sbs_bus {
 	struct i2c_client *client;
 	const struct sbs_bus_rules *rules;
+	unsigned int attempts;
 	enum sbs_pec pec;
 	bool pec_has_worked;
 	u64 refused;
@@ -68,6 +70,8 @@ struct sbs_block {
 int sbs_gauge_bus_read_word(struct sbs_bus *bus, u8 command);
 /* For a word that will be relied on for long: with no PEC, reads must agree. */
 int sbs_gauge_bus_read_confirmed(struct sbs_bus *bus, u8 command);
+/* For a command of never_read, when its side effect is what is wanted. */
+int sbs_gauge_bus_read_for_effect(struct sbs_bus *bus, u8 command);
 int sbs_gauge_bus_read_block(struct sbs_bus *bus, u8 command, struct sbs_block *block);
 
 /* Writes are sent once. */

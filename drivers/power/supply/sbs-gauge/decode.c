@@ -18,24 +18,19 @@
 #define SBS_MIN_MILLICELSIUS	(-100000)
 #define SBS_MAX_MILLICELSIUS	200000
 
-/* A word for which all ones means "does not apply", or is impossible. */
-int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command)
-{
-	int word = sbs_gauge_word(gauge, command);
-
-	return word == SBS_NOT_APPLICABLE ? -ENODATA : word;
-}
-
 /* Micro-units per count of a word in milli-units, under VScale or IPScale. */
 static int sbs_step(struct sbs_gauge *gauge, u16 field)
 {
 	int word = gauge->identity.specification;
 	unsigned int exponent = word < 0 ? 0 : (word & field) >> __ffs(field);
 
+	if (field == SBS_SPECIFICATION_IPSCALE && !exponent)
+		return MILLI * gauge->slot.current_multiplier;
+
 	return exponent > SBS_MAX_SCALE ? -ENODATA : MILLI * int_pow(10, exponent);
 }
 
-/* uAh or uWh per count of a capacity, and uA or uW per count of AtRate; or -ENODATA. */
+/* uAh or uWh per count of a capacity, or -ENODATA. */
 int sbs_gauge_capacity_step(struct sbs_gauge *gauge)
 {
 	int step = sbs_step(gauge, SBS_SPECIFICATION_IPSCALE);
@@ -44,6 +39,18 @@ int sbs_gauge_capacity_step(struct sbs_gauge *gauge)
 		return -ENODATA;
 
 	return gauge->unit == SBS_UNIT_ENERGY ? 10 * step : step;
+}
+
+/* uA or uW per count of AtRate, or -ENODATA. A power takes both scales. */
+s64 sbs_gauge_rate_step(struct sbs_gauge *gauge)
+{
+	int step = sbs_gauge_capacity_step(gauge);
+	int voltage_step = sbs_step(gauge, SBS_SPECIFICATION_VSCALE);
+
+	if (step < 0 || gauge->unit != SBS_UNIT_ENERGY)
+		return step;
+
+	return voltage_step < 0 ? voltage_step : (s64)step * (voltage_step / (int)MILLI);
 }
 
 static int sbs_scale(int count, int step, int *value)
@@ -216,73 +223,6 @@ static int sbs_day(struct sbs_gauge *gauge, u8 command, int *value)
 	return sbs_date_field(gauge, command, SBS_DATE_DAY, 0, value);
 }
 
-/* The current decides: the pack's own flag cannot tell rest from discharge. */
-static int sbs_status(struct sbs_gauge *gauge, u8 command, int *value)
-{
-	int flow = sbs_gauge_word(gauge, SBS_CURRENT);
-	int flags = sbs_gauge_quantity(gauge, command);
-
-	if (flow < 0 && flags < 0)
-		return -ENODATA;
-
-	if (flow > 0 && abs((s16)flow) >= gauge->variant->standby_ma)
-		*value = (s16)flow > 0 ? POWER_SUPPLY_STATUS_CHARGING :
-					 POWER_SUPPLY_STATUS_DISCHARGING;
-	else if (flags >= 0 && (flags & SBS_STATUS_FULL))
-		*value = POWER_SUPPLY_STATUS_FULL;
-	else if (flow >= 0)
-		*value = POWER_SUPPLY_STATUS_NOT_CHARGING;
-	else
-		*value = flags & SBS_STATUS_DISCHARGING ? POWER_SUPPLY_STATUS_DISCHARGING :
-							  POWER_SUPPLY_STATUS_CHARGING;
-
-	return 0;
-}
-
-static int sbs_health(struct sbs_gauge *gauge, u8 command, int *value)
-{
-	int mode = sbs_gauge_word(gauge, SBS_MODE);
-	int flags = sbs_gauge_quantity(gauge, command);
-
-	if (flags < 0)
-		return flags;
-
-	*value = gauge->variant->health ? gauge->variant->health(gauge) : POWER_SUPPLY_HEALTH_GOOD;
-	if (*value != POWER_SUPPLY_HEALTH_GOOD)
-		return *value < 0 ? *value : 0;
-
-	if (flags & SBS_STATUS_OVERTEMPERATURE)
-		*value = POWER_SUPPLY_HEALTH_OVERHEAT;
-	else if (flags & SBS_STATUS_OVERCHARGED)
-		*value = POWER_SUPPLY_HEALTH_OVERVOLTAGE;
-	else if (!(flags & SBS_STATUS_INITIALIZED) ||
-		 (mode >= 0 && (mode & SBS_MODE_WANTS_CONDITIONING)))
-		*value = POWER_SUPPLY_HEALTH_CALIBRATION_REQUIRED;
-
-	return 0;
-}
-
-static int sbs_capacity_level(struct sbs_gauge *gauge, u8 command, int *value)
-{
-	int flags = sbs_gauge_quantity(gauge, command);
-
-	if (flags < 0)
-		return flags;
-
-	if (!(flags & SBS_STATUS_INITIALIZED))
-		*value = POWER_SUPPLY_CAPACITY_LEVEL_UNKNOWN;
-	else if (flags & (SBS_STATUS_EMPTY | SBS_STATUS_TERMINATE_DISCHARGE))
-		*value = POWER_SUPPLY_CAPACITY_LEVEL_CRITICAL;
-	else if (flags & SBS_STATUS_FULL)
-		*value = POWER_SUPPLY_CAPACITY_LEVEL_FULL;
-	else if (flags & (SBS_STATUS_CAPACITY_ALARM | SBS_STATUS_TIME_ALARM))
-		*value = POWER_SUPPLY_CAPACITY_LEVEL_LOW;
-	else
-		*value = POWER_SUPPLY_CAPACITY_LEVEL_NORMAL;
-
-	return 0;
-}
-
 static int sbs_technology(struct sbs_gauge *gauge, u8 command, int *value)
 {
 	static const struct {
@@ -319,8 +259,8 @@ static const struct sbs_property {
 	int (*decode)(struct sbs_gauge *gauge, u8 command, int *value);
 } sbs_properties[] = {
 	{ POWER_SUPPLY_PROP_PRESENT, SBS_VOLTAGE },
-	{ POWER_SUPPLY_PROP_STATUS, SBS_STATUS, sbs_status },
-	{ POWER_SUPPLY_PROP_HEALTH, SBS_STATUS, sbs_health },
+	{ POWER_SUPPLY_PROP_STATUS, SBS_STATUS, sbs_gauge_status },
+	{ POWER_SUPPLY_PROP_HEALTH, SBS_STATUS, sbs_gauge_health },
 	{ POWER_SUPPLY_PROP_TECHNOLOGY, SBS_DEVICE_CHEMISTRY, sbs_technology },
 	{ POWER_SUPPLY_PROP_CYCLE_COUNT, SBS_CYCLE_COUNT, sbs_count },
 	{ POWER_SUPPLY_PROP_VOLTAGE_MIN_DESIGN, SBS_DESIGN_VOLTAGE, sbs_design_voltage },
@@ -341,7 +281,7 @@ static const struct sbs_property {
 	  sbs_charging_voltage },
 	{ POWER_SUPPLY_PROP_CAPACITY, SBS_RELATIVE_CHARGE, sbs_gauge_percent },
 	{ POWER_SUPPLY_PROP_CAPACITY_ERROR_MARGIN, SBS_MAX_ERROR, sbs_gauge_percent },
-	{ POWER_SUPPLY_PROP_CAPACITY_LEVEL, SBS_STATUS, sbs_capacity_level },
+	{ POWER_SUPPLY_PROP_CAPACITY_LEVEL, SBS_STATUS, sbs_gauge_capacity_level },
 	{ POWER_SUPPLY_PROP_TEMP, SBS_TEMPERATURE, sbs_gauge_decicelsius },
 	{ POWER_SUPPLY_PROP_TIME_TO_EMPTY_NOW, SBS_RUN_TIME_TO_EMPTY, sbs_gauge_seconds },
 	{ POWER_SUPPLY_PROP_TIME_TO_EMPTY_AVG, SBS_AVERAGE_TIME_TO_EMPTY, sbs_gauge_seconds },

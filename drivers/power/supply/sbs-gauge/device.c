@@ -18,6 +18,13 @@
 #define SBS_DEBOUNCE_MS		50
 /* An SB202 that has never run before calibrates itself for this long. */
 #define SBS_STARTUP_MS		30000
+#define SBS_MAX_MULTIPLIER	1000
+/* Each costs 27 ms, for which every reader waits. */
+#define SBS_MAX_ATTEMPTS	16
+
+static bool claim_sbs_battery;
+module_param(claim_sbs_battery, bool, 0644);
+MODULE_PARM_DESC(claim_sbs_battery, "Also bind to the devices of the kernel's sbs-battery driver");
 
 /* Voltage, current and temperature never stand still, so they make no uevent. */
 static const enum power_supply_property sbs_followed[] = {
@@ -71,8 +78,12 @@ static bool sbs_summarise(struct sbs_gauge *gauge)
 
 static void sbs_plan_next_look(struct sbs_gauge *gauge)
 {
-	if (!gauge->present && ktime_before(ktime_get_boottime(), gauge->settled) &&
-	    !sbs_gauge_slot_empty(gauge))
+	bool starting = !gauge->present && ktime_before(ktime_get_boottime(), gauge->settled);
+
+	if (gauge->present && gauge->short_poll_ms)
+		sbs_gauge_wake(gauge, gauge->short_poll_ms);
+	else if ((starting || ktime_before(ktime_get_boottime(), gauge->charger_settled)) &&
+		 !sbs_gauge_slot_empty(gauge))
 		sbs_gauge_wake(gauge, SBS_CACHE_MS);
 	else if (gauge->poll_ms)
 		sbs_gauge_wake(gauge, gauge->poll_ms);
@@ -177,11 +188,57 @@ static irqreturn_t sbs_detect_changed(int irq, void *data)
 	return IRQ_HANDLED;
 }
 
+/* A pack takes a while to notice its charger. */
+static void sbs_charger_changed(struct power_supply *supply)
+{
+	struct sbs_gauge *gauge = power_supply_get_drvdata(supply);
+
+	guard(mutex)(&gauge->lock);
+	gauge->charger_settled = ktime_add_ms(ktime_get_boottime(),
+					      (gauge->slot.poll_retries + 1ULL) * SBS_CACHE_MS);
+	sbs_gauge_expire(gauge);
+	sbs_gauge_wake(gauge, 0);
+}
+
+static int sbs_read_number(struct device *dev, const char *name, u32 *value)
+{
+	if (device_property_present(dev, name) && device_property_read_u32(dev, name, value))
+		return dev_err_probe(dev, -EINVAL, "%s must be a number\n", name);
+
+	return 0;
+}
+
+static int sbs_read_description(struct sbs_gauge *gauge)
+{
+	struct sbs_slot *slot = &gauge->slot;
+	struct device *dev = gauge->dev;
+	u32 retries = 0;
+	int ret;
+
+	slot->current_multiplier = 1;
+	ret = sbs_read_number(dev, "current-multiplier", &slot->current_multiplier) ?:
+	      sbs_read_number(dev, "sbs,poll-retry-count", &slot->poll_retries) ?:
+	      sbs_read_number(dev, "sbs,i2c-retry-count", &retries);
+	if (ret)
+		return ret;
+	if (!slot->current_multiplier || slot->current_multiplier > SBS_MAX_MULTIPLIER)
+		return dev_err_probe(dev, -EINVAL, "current-multiplier must be 1 to %d\n",
+				     SBS_MAX_MULTIPLIER);
+
+	gauge->bus.attempts = clamp_t(u32, retries, SBS_ATTEMPTS - 1, SBS_MAX_ATTEMPTS - 1) + 1;
+	slot->no_charger_broadcasts =
+		device_property_read_bool(dev, "sbs,disable-charger-broadcasts");
+
+	return 0;
+}
+
 static int sbs_request_detect(struct sbs_gauge *gauge)
 {
 	int irq, ret;
 
 	gauge->detect = devm_gpiod_get_optional(gauge->dev, "battery-detect", GPIOD_IN);
+	if (!gauge->detect)
+		gauge->detect = devm_gpiod_get_optional(gauge->dev, "sbs,battery-detect", GPIOD_IN);
 	if (IS_ERR(gauge->detect))
 		return dev_err_probe(gauge->dev, PTR_ERR(gauge->detect),
 				     "cannot get the detect GPIO\n");
@@ -217,10 +274,15 @@ static int sbs_add_debugfs(struct sbs_gauge *gauge)
 
 static int sbs_gauge_probe(struct i2c_client *client)
 {
+	const struct sbs_variant *variant = i2c_get_match_data(client);
 	struct power_supply_config config = { };
 	struct device *dev = &client->dev;
 	struct sbs_gauge *gauge;
 	int ret;
+
+	/* The device of another driver, which gets its turn if we decline. */
+	if (!variant && !READ_ONCE(claim_sbs_battery))
+		return -ENODEV;
 
 	if (!i2c_check_functionality(client->adapter, I2C_FUNC_SMBUS_WORD_DATA))
 		return dev_err_probe(dev, -EOPNOTSUPP, "the adapter cannot transfer SMBus words\n");
@@ -229,10 +291,7 @@ static int sbs_gauge_probe(struct i2c_client *client)
 	if (!gauge)
 		return -ENOMEM;
 
-	gauge->variant = i2c_get_match_data(client);
-	if (!gauge->variant)
-		return dev_err_probe(dev, -ENODEV, "unknown kind of pack\n");
-
+	gauge->variant = variant ?: &sbs_gauge_plain_variant;
 	gauge->dev = dev;
 	gauge->bus.client = client;
 	gauge->bus.rules = &gauge->variant->rules;
@@ -247,11 +306,13 @@ static int sbs_gauge_probe(struct i2c_client *client)
 	gauge->desc.type = POWER_SUPPLY_TYPE_BATTERY;
 	/* The thermal core would keep polling an empty slot, and then give up on it. */
 	gauge->desc.no_thermal = true;
+	gauge->desc.external_power_changed = sbs_charger_changed;
 	gauge->desc.name = devm_kasprintf(dev, GFP_KERNEL, "sbs-gauge-%s", dev_name(dev));
 	if (!gauge->desc.name)
 		return -ENOMEM;
 
-	ret = sbs_gauge_describe(gauge) ?: sbs_add_debugfs(gauge) ?: sbs_request_detect(gauge);
+	ret = sbs_read_description(gauge) ?: sbs_gauge_describe(gauge) ?: sbs_add_debugfs(gauge) ?:
+	      sbs_request_detect(gauge);
 	if (ret)
 		return ret;
 
@@ -307,14 +368,8 @@ static void sbs_gauge_shutdown(struct i2c_client *client)
 	sbs_gauge_suspend(&client->dev);
 }
 
-static const struct attribute_group *sbs_plain_groups[] = { &sbs_gauge_group, NULL };
-
-static const struct sbs_variant sbs_plain_variant = {
-	.groups = sbs_plain_groups,
-};
-
 static const struct i2c_device_id sbs_gauge_ids[] = {
-	{ "sbs-gauge", (kernel_ulong_t)&sbs_plain_variant },
+	{ "sbs-gauge", (kernel_ulong_t)&sbs_gauge_plain_variant },
 	{ "sb202", (kernel_ulong_t)&sbs_gauge_sb202_variant },
 	{ }
 };
@@ -322,6 +377,9 @@ MODULE_DEVICE_TABLE(i2c, sbs_gauge_ids);
 
 static const struct of_device_id sbs_gauge_of_ids[] = {
 	{ .compatible = "atmel,sb202", .data = &sbs_gauge_sb202_variant },
+	{ .compatible = "sbs-gauge", .data = &sbs_gauge_plain_variant },
+	/* No data: see sbs_gauge_probe(). */
+	{ .compatible = "sbs,sbs-battery" },
 	{ }
 };
 MODULE_DEVICE_TABLE(of, sbs_gauge_of_ids);

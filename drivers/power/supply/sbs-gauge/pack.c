@@ -64,7 +64,7 @@ int sbs_gauge_identity_word(struct sbs_gauge *gauge, struct sbs_identity *identi
 }
 
 /* A name ends at its first NUL, and holds only printable ASCII. */
-static void sbs_read_name(struct sbs_gauge *gauge, struct sbs_identity *identity, u8 command)
+void sbs_gauge_read_name(struct sbs_gauge *gauge, struct sbs_identity *identity, u8 command)
 {
 	char text[I2C_SMBUS_BLOCK_MAX + 1] = "";
 	struct sbs_block block;
@@ -130,7 +130,7 @@ static int sbs_identify(struct sbs_gauge *gauge, struct sbs_identity *identity)
 
 	identity->design_voltage = sbs_gauge_identity_word(gauge, identity, SBS_DESIGN_VOLTAGE);
 	for (command = SBS_MANUFACTURER_NAME; command <= SBS_DEVICE_CHEMISTRY; command++)
-		sbs_read_name(gauge, identity, command);
+		sbs_gauge_read_name(gauge, identity, command);
 	if (gauge->variant->identify)
 		gauge->variant->identify(gauge, identity);
 
@@ -150,7 +150,9 @@ static bool sbs_identity_holds(struct sbs_gauge *gauge, const struct sbs_identit
 	u8 command;
 
 	if (!sbs_word_unchanged(gauge, SBS_SERIAL_NUMBER, identity->serial) ||
-	    !sbs_word_unchanged(gauge, SBS_MANUFACTURE_DATE, identity->date))
+	    !sbs_word_unchanged(gauge, SBS_MANUFACTURE_DATE, identity->date) ||
+	    !sbs_word_unchanged(gauge, SBS_DESIGN_VOLTAGE, identity->design_voltage) ||
+	    !sbs_word_unchanged(gauge, SBS_SPECIFICATION, identity->specification))
 		return false;
 
 	for (command = 0; command < SBS_COMMANDS; command++) {
@@ -165,7 +167,13 @@ static bool sbs_identity_holds(struct sbs_gauge *gauge, const struct sbs_identit
 		}
 	}
 
-	return true;
+	return !gauge->variant->identity_holds || gauge->variant->identity_holds(gauge, identity);
+}
+
+/* Packs of one make may differ in nothing else. To take one pack for two does no harm. */
+static bool sbs_cycles_follow(int before, int now)
+{
+	return before < 0 || now < 0 || now == before || now == before + 1;
 }
 
 /* Whether a word has moved by too little for a damaged one to do harm. */
@@ -208,9 +216,13 @@ static int sbs_read_plausible(struct sbs_gauge *gauge, u8 command)
 	}
 }
 
-static int sbs_fetch(struct sbs_gauge *gauge, u8 command)
+/* Renew one word of the snapshot. */
+int sbs_gauge_fetch(struct sbs_gauge *gauge, u8 command)
 {
 	int word = sbs_read_plausible(gauge, command);
+
+	if (word >= 0 && gauge->variant->correct)
+		word = gauge->variant->correct(command, word);
 
 	gauge->cached |= BIT_ULL(command);
 	gauge->words[command] = word < 0 ? -ENODATA : word;
@@ -227,7 +239,7 @@ static bool sbs_fetch_all(struct sbs_gauge *gauge, const u8 *commands, size_t co
 
 	for (i = 0; i < count; i++) {
 		bool no_surprise = gauge->bus.refused & BIT_ULL(commands[i]);
-		int word = sbs_fetch(gauge, commands[i]);
+		int word = sbs_gauge_fetch(gauge, commands[i]);
 
 		if (word < 0 && word != -EOPNOTSUPP && !no_surprise && !sbs_gauge_answers(gauge))
 			return false;
@@ -273,9 +285,26 @@ static bool sbs_take_snapshot(struct sbs_gauge *gauge, const struct sbs_identity
 	return sbs_identity_holds(gauge, identity);
 }
 
+static void sbs_stop_charger_broadcasts(struct sbs_gauge *gauge)
+{
+	for (unsigned int writes = 0; ; writes++) {
+		int mode = sbs_gauge_bus_read_confirmed(&gauge->bus, SBS_MODE);
+
+		if (mode >= 0 && (mode & SBS_MODE_NO_CHARGER_BROADCASTS))
+			return;
+		if (mode < 0 || writes == SBS_ATTEMPTS)
+			break;
+		sbs_gauge_bus_write_word(&gauge->bus, SBS_MODE,
+					 mode | SBS_MODE_NO_CHARGER_BROADCASTS);
+	}
+
+	dev_warn_ratelimited(gauge->dev, "cannot stop the pack's broadcasts to the charger\n");
+}
+
 /* Returns 0 for a pack, -ENODEV for none, or -EBADMSG for one that makes no sense. */
 static int sbs_look(struct sbs_gauge *gauge)
 {
+	int cycles = gauge->words[SBS_CYCLE_COUNT];
 	struct sbs_identity identity;
 	unsigned int attempt;
 	bool same;
@@ -283,7 +312,8 @@ static int sbs_look(struct sbs_gauge *gauge)
 
 	if (sbs_gauge_slot_empty(gauge))
 		return -ENODEV;
-	if (gauge->present && sbs_take_snapshot(gauge, &gauge->identity))
+	if (gauge->present && sbs_take_snapshot(gauge, &gauge->identity) &&
+	    sbs_cycles_follow(cycles, gauge->words[SBS_CYCLE_COUNT]))
 		return 0;
 
 	for (attempt = 0; attempt < SBS_ATTEMPTS; attempt++) {
@@ -300,6 +330,8 @@ static int sbs_look(struct sbs_gauge *gauge)
 		}
 		if (gauge->variant->inserted)
 			gauge->variant->inserted(gauge, same);
+		if (gauge->slot.no_charger_broadcasts)
+			sbs_stop_charger_broadcasts(gauge);
 		if (sbs_take_snapshot(gauge, &identity))
 			return 0;
 	}
@@ -358,10 +390,18 @@ int sbs_gauge_word(struct sbs_gauge *gauge, u8 command)
 	if (!(gauge->cached & BIT_ULL(command))) {
 		if (gauge->suspended)
 			return -ENODATA;
-		sbs_fetch(gauge, command);
+		sbs_gauge_fetch(gauge, command);
 	}
 
 	return gauge->words[command];
+}
+
+/* A word for which all ones means "does not apply", or is impossible. */
+int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command)
+{
+	int word = sbs_gauge_word(gauge, command);
+
+	return word == SBS_NOT_APPLICABLE ? -ENODATA : word;
 }
 
 /* NULL if there is none. */

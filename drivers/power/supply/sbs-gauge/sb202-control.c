@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The Atmel SB202: forcing its FETs off, shunt calibration and storage mode.
+ * The Atmel SB202: forcing its FETs off, and shunt calibration.
  *
  * These writes have no PEC, so each is judged by its effect. The codes of
  * ShuntCalibration and FETDisable are one bit apart, so a write to either
@@ -16,12 +16,8 @@
 
 #include "sb202.h"
 
-#define SB202_BOTH_FETS		(SB202_CHARGE_FET | SB202_DISCHARGE_FET)
 #define SB202_SHUNT_MIN_UOHM	4000
 #define SB202_SHUNT_MAX_UOHM	16000
-#define SB202_STORAGE_KEY	0xfade
-/* The firmware acts on a request in its main loop, which runs once a second. */
-#define SB202_LOOP_MS		1100
 
 /* FETDisable cannot be read, but a FET that is on is not being forced off. */
 void sbs_gauge_sb202_observe_fets(struct sbs_gauge *gauge, u16 mode)
@@ -30,6 +26,8 @@ void sbs_gauge_sb202_observe_fets(struct sbs_gauge *gauge, u16 mode)
 
 	gauge->sb202.fets_known |= on;
 	gauge->sb202.fets_forced &= ~on;
+	if (on)
+		gauge->sb202.in_storage = false;
 }
 
 int sbs_gauge_sb202_fet_forced(struct sbs_gauge *gauge, u8 fet)
@@ -166,41 +164,9 @@ static ssize_t shunt_resistance_store(struct device *dev, struct device_attribut
 }
 static DEVICE_ATTR_RW(shunt_resistance);
 
-static ssize_t storage_mode_store(struct device *dev, struct device_attribute *attr,
-				  const char *buf, size_t count)
-{
-	struct sbs_gauge *gauge = to_sbs_gauge(dev);
-	unsigned int attempt;
-	int ret;
-
-	if (!sysfs_streq(buf, "power-off"))
-		return -EINVAL;
-
-	guard(sbs_snapshot)(gauge);
-	ret = sbs_gauge_begin_write(gauge);
-	if (ret)
-		return ret;
-
-	sbs_gauge_wake(gauge, 0);
-	ret = -EIO;
-	for (attempt = 0; attempt < SBS_ATTEMPTS; attempt++) {
-		if (sbs_gauge_bus_write_word(&gauge->bus, SB202_STORAGE_MODE, SB202_STORAGE_KEY))
-			continue;
-
-		msleep(SB202_LOOP_MS);
-		if (!sbs_gauge_answers(gauge))
-			return count;
-		ret = -EBUSY;
-	}
-
-	return ret;
-}
-static DEVICE_ATTR_WO(storage_mode);
-
 static struct attribute *sb202_control_attrs[] = {
 	&dev_attr_discharge_inhibit.attr,
 	&dev_attr_shunt_resistance.attr,
-	&dev_attr_storage_mode.attr,
 	NULL
 };
 

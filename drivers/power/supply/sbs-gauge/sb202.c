@@ -10,8 +10,9 @@
 
 #include "sb202.h"
 
-/* No lithium-ion cell gets here, whatever is done to it. */
-#define SB202_MAX_CELL_MV	6000
+/* Beyond these, a word is not a count that has run past its end. */
+#define SB202_MAX_PERCENT	200
+#define SB202_MIN_REMAINING	(-1000)
 
 #define SB202_MODE_ANNOUNCED	(SB202_MODE_FETS | SB202_MODE_CURRENT_PROTECTION | \
 				 SB202_MODE_NO_RECOVERY)
@@ -25,7 +26,7 @@ static int sb202_cell_microvolts(struct sbs_gauge *gauge, unsigned int cell)
 
 	millivolts = sbs_gauge_word(gauge, SBS_CELL(cell));
 
-	return millivolts < 0 || millivolts > SB202_MAX_CELL_MV ? -ENODATA : millivolts * MILLI;
+	return millivolts < 0 || millivolts > SBS_MAX_CELL_MV ? -ENODATA : millivolts * MILLI;
 }
 
 static int sb202_balancing_cells(struct sbs_gauge *gauge)
@@ -130,16 +131,6 @@ static ssize_t sb202_mode_bit_show(struct device *dev, struct device_attribute *
 	return sysfs_emit(buf, "%d\n", !!(mode & sb202_which(&attr->attr)));
 }
 
-static ssize_t sb202_events_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct sbs_gauge *gauge = to_sbs_gauge(dev);
-
-	guard(sbs_snapshot)(gauge);
-
-	return sysfs_emit(buf, "%u\n", sb202_which(&attr->attr) == SB202_STATUS_PROTECTION ?
-			  gauge->sb202.protection_events : gauge->sb202.regulator_events);
-}
-
 static ssize_t balancing_cells_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	static const char * const names[SBS_MAX_CELLS] = { "1", "2", "3", "4" };
@@ -156,8 +147,6 @@ static SB202_ATTR(charge_fet, sb202_mode_bit_show, SB202_CHARGE_FET << 2);
 static SB202_ATTR(discharge_fet, sb202_mode_bit_show, SB202_DISCHARGE_FET << 2);
 static SB202_ATTR(current_protection, sb202_mode_bit_show, SB202_MODE_CURRENT_PROTECTION);
 static SB202_ATTR(deep_undervoltage, sb202_mode_bit_show, SB202_MODE_NO_RECOVERY);
-static SB202_ATTR(protection_events, sb202_events_show, SB202_STATUS_PROTECTION);
-static SB202_ATTR(regulator_events, sb202_events_show, SB202_STATUS_REGULATOR);
 static DEVICE_ATTR_RO(balancing_cells);
 
 static struct attribute *sb202_state_attrs[] = {
@@ -165,8 +154,6 @@ static struct attribute *sb202_state_attrs[] = {
 	&sb202_discharge_fet.attr.attr,
 	&sb202_current_protection.attr.attr,
 	&sb202_deep_undervoltage.attr.attr,
-	&sb202_protection_events.attr.attr,
-	&sb202_regulator_events.attr.attr,
 	&dev_attr_balancing_cells.attr,
 	NULL
 };
@@ -224,6 +211,12 @@ static int sb202_health(struct sbs_gauge *gauge)
 	return POWER_SUPPLY_HEALTH_GOOD;
 }
 
+static bool sb202_is_shut_off(struct sbs_gauge *gauge)
+{
+	return !(sbs_gauge_word(gauge, SBS_MODE) & SB202_MODE_FETS) &&
+	       (gauge->sb202.in_storage || gauge->sb202.fets_forced != SB202_BOTH_FETS);
+}
+
 static void sb202_identify(struct sbs_gauge *gauge, struct sbs_identity *identity)
 {
 	const char *name = SBS_NAME(identity, SBS_DEVICE_NAME);
@@ -243,10 +236,30 @@ static void sb202_identify(struct sbs_gauge *gauge, struct sbs_identity *identit
 		word = sbs_gauge_identity_word(gauge, identity, SBS_CELL(n));
 		if (word < 0 && !layout->cells)
 			return;
-		if (word > 0 && word <= SB202_MAX_CELL_MV)
+		if (word > 0 && word <= SBS_MAX_CELL_MV)
 			break;
 	}
 	layout->cells = n;
+}
+
+/* All have the same serial number and date, and a design voltage that is one cell's. */
+static bool sb202_identity_holds(struct sbs_gauge *gauge, const struct sbs_identity *identity)
+{
+	unsigned int cells = identity->layout.cells;
+	struct sbs_identity now = { };
+	int above;
+
+	sbs_gauge_read_name(gauge, &now, SBS_DEVICE_NAME);
+	if (!now.missing &&
+	    strcmp(SBS_NAME(&now, SBS_DEVICE_NAME), SBS_NAME(identity, SBS_DEVICE_NAME)))
+		return false;
+	if (!cells || cells == SBS_MAX_CELLS)
+		return true;
+
+	/* A maker may have given every size the same name. */
+	above = sbs_gauge_bus_read_confirmed(&gauge->bus, SBS_CELL(cells + 1));
+
+	return above <= 0 || above > SBS_MAX_CELL_MV;
 }
 
 static void sb202_inserted(struct sbs_gauge *gauge, bool same)
@@ -258,24 +271,42 @@ static void sb202_inserted(struct sbs_gauge *gauge, bool same)
 	if (!same) {
 		state->fets_known = 0;
 		state->fets_forced = 0;
+		state->in_storage = false;
 	}
 }
 
-/* BatteryStatus is read for snapshots alone, so every trip passes through here. */
+/* The firmware lets its count run past both ends. */
+static u16 sb202_correct(u8 command, u16 word)
+{
+	bool is_charge = command == SBS_REMAINING_CAPACITY || command == SBS_RELATIVE_CHARGE ||
+			 command == SBS_ABSOLUTE_CHARGE;
+
+	if (is_charge && (s16)word < 0 && (s16)word >= SB202_MIN_REMAINING)
+		return 0;
+	if (command == SBS_RELATIVE_CHARGE && word <= SB202_MAX_PERCENT)
+		return min_t(u16, word, 100);
+
+	return word;
+}
+
+/* BatteryStatus is read for snapshots alone, so every flag passes through here. */
 static void sb202_observe(struct sbs_gauge *gauge, u8 command, u16 word)
 {
 	struct sb202_state *state = &gauge->sb202;
 
-	if (command == SBS_STATUS && (word & (SB202_STATUS_PROTECTION | SB202_STATUS_REGULATOR))) {
-		state->protection_events += !!(word & SB202_STATUS_PROTECTION);
-		state->regulator_events += !!(word & SB202_STATUS_REGULATOR);
-		gauge->changes++;
-	} else if (command == SBS_MODE) {
+	sbs_gauge_sb202_count_trips(gauge, command, word);
+	if (command == SBS_MODE) {
 		sbs_gauge_sb202_observe_fets(gauge, word);
 		if ((word ^ state->mode) & SB202_MODE_ANNOUNCED)
 			gauge->changes++;
 		state->mode = word;
 	}
+}
+
+static void sb202_watch(struct sbs_gauge *gauge)
+{
+	sbs_gauge_sb202_poll_trips(gauge);
+	sbs_gauge_sb202_authenticate_if_due(gauge);
 }
 
 static const enum power_supply_property sb202_properties[] = {
@@ -288,6 +319,8 @@ static const struct attribute_group *sb202_groups[] = {
 	&sb202_layout_group,
 	&sb202_state_group,
 	&sbs_gauge_sb202_control_group,
+	&sbs_gauge_sb202_storage_group,
+	&sbs_gauge_sb202_trips_group,
 	&sbs_gauge_sb202_auth_group,
 	NULL
 };
@@ -316,10 +349,13 @@ const struct sbs_variant sbs_gauge_sb202_variant = {
 	.get_property = sb202_get_property,
 	.set_charge_behaviour = sb202_set_charge_behaviour,
 	.health = sb202_health,
+	.is_shut_off = sb202_is_shut_off,
 	.identify = sb202_identify,
+	.identity_holds = sb202_identity_holds,
 	.inserted = sb202_inserted,
+	.correct = sb202_correct,
 	.observe = sb202_observe,
-	.watch = sbs_gauge_sb202_authenticate_if_due,
+	.watch = sb202_watch,
 	.cell_microvolts = sb202_cell_microvolts,
 	.balancing_cells = sb202_balancing_cells,
 	.millicelsius = sb202_millicelsius,

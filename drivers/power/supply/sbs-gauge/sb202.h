@@ -24,10 +24,14 @@ enum sb202_command {
 /* The FETs that are on, in the order of the two bits below. */
 #define SB202_MODE_FETS			GENMASK(3, 2)
 
+#define SB202_BOTH_FETS			(SB202_CHARGE_FET | SB202_DISCHARGE_FET)
 #define SB202_CHARGE_FET		BIT(0)
 #define SB202_DISCHARGE_FET		BIT(1)
 
-/* These clear when read. */
+/* The firmware acts in its main loop, which runs once a second. */
+#define SB202_LOOP_MS			1100
+
+/* These clear when read, and the second also at each turn of the main loop. */
 #define SB202_STATUS_REGULATOR		BIT(13)
 #define SB202_STATUS_PROTECTION		BIT(10)
 
@@ -36,6 +40,14 @@ extern const struct attribute_group sbs_gauge_sb202_control_group;
 void sbs_gauge_sb202_observe_fets(struct sbs_gauge *gauge, u16 mode);
 int sbs_gauge_sb202_fet_forced(struct sbs_gauge *gauge, u8 fet);
 int sbs_gauge_sb202_force_fet(struct sbs_gauge *gauge, u8 fet, bool off);
+
+/* sb202-storage.c */
+extern const struct attribute_group sbs_gauge_sb202_storage_group;
+
+/* sb202-trips.c. The functions need the lock. */
+extern const struct attribute_group sbs_gauge_sb202_trips_group;
+void sbs_gauge_sb202_count_trips(struct sbs_gauge *gauge, u8 command, u16 word);
+void sbs_gauge_sb202_poll_trips(struct sbs_gauge *gauge);
 
 /* sb202-auth.c */
 extern const struct attribute_group sbs_gauge_sb202_auth_group;

@@ -18,6 +18,8 @@
 #include "power/supply/sbs.h"
 
 #define SBS_MAX_THERMISTORS		2
+/* No cell gets here, whatever is done to it. */
+#define SBS_MAX_CELL_MV			6000
 #define SBS_CACHE_MS			1000
 #define SBS_POLL_MAX_MS			3600000
 
@@ -77,8 +79,11 @@ struct sbs_gauge;
  * @get_property: for @properties
  * @set_charge_behaviour: needed with @charge_behaviours
  * @health: a fault that outranks the standard ones, or POWER_SUPPLY_HEALTH_GOOD
+ * @is_shut_off: it lets no current in or out, and not because it was told so
  * @identify: add to the identity of a pack
+ * @identity_holds: false for another pack that has the same constant words
  * @inserted: a pack has been identified; @same as the one before, or not
+ * @correct: returns the word that the pack should have sent
  * @observe: sees each word that enters a snapshot
  * @watch: slow work, from the watch
  * @cell_microvolts: of a cell, from 1; needed if a layout can have cells
@@ -105,8 +110,11 @@ struct sbs_variant {
 			    int *value);
 	int (*set_charge_behaviour)(struct sbs_gauge *gauge, int behaviour);
 	int (*health)(struct sbs_gauge *gauge);
+	bool (*is_shut_off)(struct sbs_gauge *gauge);
 	void (*identify)(struct sbs_gauge *gauge, struct sbs_identity *identity);
+	bool (*identity_holds)(struct sbs_gauge *gauge, const struct sbs_identity *identity);
 	void (*inserted)(struct sbs_gauge *gauge, bool same);
+	u16 (*correct)(u8 command, u16 word);
 	void (*observe)(struct sbs_gauge *gauge, u8 command, u16 word);
 	void (*watch)(struct sbs_gauge *gauge);
 	int (*cell_microvolts)(struct sbs_gauge *gauge, unsigned int cell);
@@ -116,20 +124,26 @@ struct sbs_variant {
 
 /**
  * struct sb202_state - the SB202's extensions
- * @protection_events: how often that clear-on-read bit was found set
- * @regulator_events: likewise
+ * @protection_events: how many trips have been seen
+ * @regulator_events: how often that clear-on-read bit was found set
+ * @trip_flagged: BatteryStatus has shown a trip since BatteryMode was last read
+ * @flag_expected: until then, such a flag is for a trip that has been counted
  * @mode: the last BatteryMode, to notice a change
  * @fets_known: the FETs for which we know whether they are forced off
  * @fets_forced: those among them that are
+ * @in_storage: we have put it there, and no FET has been on since
  * @challenge_due: the watch is to authenticate the pack
  * @verdict: 1 if it passed, 0 if it failed, or why it was not challenged
  */
 struct sb202_state {
 	u32 protection_events;
 	u32 regulator_events;
+	bool trip_flagged;
+	ktime_t flag_expected;
 	u16 mode;
 	u8 fets_known;
 	u8 fets_forced;
+	bool in_storage;
 	bool challenge_due;
 	int verdict;
 };
@@ -153,9 +167,22 @@ struct sbs_summary {
 };
 
 /**
+ * struct sbs_slot - what the description says
+ * @current_multiplier: in place of IPScale, for a pack that declares none
+ * @poll_retries: further looks, a second apart, after a charger has changed
+ * @no_charger_broadcasts: each pack is to be told to send none
+ */
+struct sbs_slot {
+	u32 current_multiplier;
+	u32 poll_retries;
+	bool no_charger_broadcasts;
+};
+
+/**
  * struct sbs_gauge - a battery slot
  * @dev: the I2C device
  * @variant: the kind of pack it takes
+ * @slot: its description
  * @detect: the optional GPIO
  * @desc: of @supply
  * @supply: the class device
@@ -167,6 +194,8 @@ struct sbs_summary {
  * @watching: @watch may be queued
  * @suspended: the bus must not be used
  * @poll_ms: 0 for no polling
+ * @short_poll_ms: if not 0, @watch runs this often instead, for the variant
+ * @charger_settled: until then, the pack may not have noticed what its charger did
  * @settled: until then, a pack that @detect sees may still be starting
  * @present: a pack answers, and @identity is its own
  * @garbled: a pack answers, but too badly to count as @present
@@ -184,6 +213,7 @@ struct sbs_summary {
 struct sbs_gauge {
 	struct device *dev;
 	const struct sbs_variant *variant;
+	struct sbs_slot slot;
 	struct gpio_desc *detect;
 	struct power_supply_desc desc;
 	struct power_supply *supply;
@@ -196,6 +226,8 @@ struct sbs_gauge {
 	bool watching;
 	bool suspended;
 	unsigned int poll_ms;
+	unsigned int short_poll_ms;
+	ktime_t charger_settled;
 	ktime_t settled;
 
 	bool present;
@@ -233,7 +265,10 @@ void sbs_gauge_expire(struct sbs_gauge *gauge);
 void sbs_gauge_forget(struct sbs_gauge *gauge);
 bool sbs_gauge_answers(struct sbs_gauge *gauge);
 int sbs_gauge_identity_word(struct sbs_gauge *gauge, struct sbs_identity *identity, u8 command);
+void sbs_gauge_read_name(struct sbs_gauge *gauge, struct sbs_identity *identity, u8 command);
+int sbs_gauge_fetch(struct sbs_gauge *gauge, u8 command);
 int sbs_gauge_word(struct sbs_gauge *gauge, u8 command);
+int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command);
 const struct sbs_block *sbs_gauge_manufacturer_data(struct sbs_gauge *gauge);
 int sbs_gauge_begin_write(struct sbs_gauge *gauge);
 int sbs_gauge_write(struct sbs_gauge *gauge, u8 command, u16 word, u16 checked_bits);
@@ -242,9 +277,13 @@ int sbs_gauge_write(struct sbs_gauge *gauge, u8 command, u16 word, u16 checked_b
 DEFINE_GUARD(sbs_snapshot, struct sbs_gauge *,
 	     mutex_lock(&_T->lock); sbs_gauge_refresh(_T), mutex_unlock(&_T->lock))
 
-/* decode.c. From the snapshot, under the lock. The only error is -ENODATA. */
-int sbs_gauge_quantity(struct sbs_gauge *gauge, u8 command);
+/* condition.c and decode.c. From the snapshot, under the lock. The only error is -ENODATA. */
+int sbs_gauge_status(struct sbs_gauge *gauge, u8 command, int *value);
+int sbs_gauge_health(struct sbs_gauge *gauge, u8 command, int *value);
+int sbs_gauge_capacity_level(struct sbs_gauge *gauge, u8 command, int *value);
+
 int sbs_gauge_capacity_step(struct sbs_gauge *gauge);
+s64 sbs_gauge_rate_step(struct sbs_gauge *gauge);
 int sbs_gauge_seconds(struct sbs_gauge *gauge, u8 command, int *value);
 int sbs_gauge_millicelsius(struct sbs_gauge *gauge, u8 command, int *value);
 int sbs_gauge_decicelsius(struct sbs_gauge *gauge, u8 command, int *value);
@@ -260,7 +299,8 @@ int sbs_gauge_publish_iio(struct sbs_gauge *gauge, struct sbs_layout layout);
 extern const struct attribute_group sbs_gauge_group;
 ssize_t sbs_gauge_emit_set(char *buf, unsigned long bits, const char * const *names, size_t count);
 
-/* sb202.c */
+/* plain.c and sb202.c */
+extern const struct sbs_variant sbs_gauge_plain_variant;
 extern const struct sbs_variant sbs_gauge_sb202_variant;
 
 #endif

@@ -141,16 +141,17 @@ static int sbs_emit_answer(char *buf, int at, int answer)
 static ssize_t at_rate_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct sbs_gauge *gauge = to_sbs_gauge(dev);
-	int step, word, seconds, length;
+	int word, seconds, length;
 	u8 command;
+	s64 step;
 
 	guard(sbs_snapshot)(gauge);
-	step = sbs_gauge_capacity_step(gauge);
+	step = sbs_gauge_rate_step(gauge);
 	word = sbs_gauge_word(gauge, SBS_AT_RATE);
 	if (step < 0 || word < 0)
 		return -ENODATA;
 
-	length = sysfs_emit(buf, "%lld", (s64)(s16)word * step);
+	length = sysfs_emit(buf, "%lld", (s16)word * step);
 	for (command = SBS_AT_RATE_TIME_TO_FULL; command <= SBS_AT_RATE_TIME_TO_EMPTY; command++)
 		length += sbs_emit_answer(buf, length,
 					  sbs_gauge_seconds(gauge, command, &seconds) ?: seconds);
@@ -165,22 +166,22 @@ static ssize_t at_rate_store(struct device *dev, struct device_attribute *attr, 
 			     size_t count)
 {
 	struct sbs_gauge *gauge = to_sbs_gauge(dev);
-	int step, ret;
-	s64 rate;
+	s64 rate, step;
+	int ret;
 
 	ret = kstrtos64(buf, 10, &rate);
 	if (ret)
 		return ret;
 
 	guard(sbs_snapshot)(gauge);
-	step = sbs_gauge_capacity_step(gauge);
+	step = sbs_gauge_rate_step(gauge);
 	if (step < 0)
 		return gauge->present ? step : -ENODEV;
-	if (rate < (s64)S16_MIN * step || rate > (s64)S16_MAX * step)
+	if (rate < S16_MIN * step || rate > S16_MAX * step)
 		return -ERANGE;
 
-	rate += rate < 0 ? -step / 2 : step / 2;
-	ret = sbs_gauge_write(gauge, SBS_AT_RATE, div_s64(rate, step), U16_MAX);
+	rate += rate < 0 ? -(step >> 1) : step >> 1;
+	ret = sbs_gauge_write(gauge, SBS_AT_RATE, div64_s64(rate, step), U16_MAX);
 
 	return ret < 0 ? ret : count;
 }
