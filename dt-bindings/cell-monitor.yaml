@@ -25,8 +25,16 @@ properties:
     minItems: 1
     maxItems: 63
 
+  cell-input-masks:
+    description:
+      For each chip, the inputs that have its cells; bit 0 is the lowest input.
+      Without it, the chip's own binding says where cells are expected.
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    minItems: 1
+    maxItems: 63
+
   cell-undervoltage-microvolt:
-    description: A cell below this is undervoltage.
+    description: A cell below this is undervoltage, and is never bled.
 
   cell-overvoltage-microvolt:
     description: A cell above this is overvoltage.
@@ -50,17 +58,19 @@ properties:
   '#io-channel-cells':
     description:
       With N cells, 0 to N - 1 are the cells and N is the stack. Then come, chip
-      by chip, the die temperature if the chip measures it, and inputs 1 and 2.
+      by chip, the die temperature if the chip measures it, and the inputs from 1
+      up. A multiplexed input has a number for each of its thermistors.
     const: 1
 
   '#address-cells':
-    const: 2
+    description: 3 where a thermistor is behind a multiplexer.
+    enum: [2, 3]
 
   '#size-cells':
     const: 0
 
 patternProperties:
-  '^thermistor@[0-9a-f]+,[12]$':
+  '^thermistor@[0-9a-f]+,[1-9](,[0-9a-f]+)?$':
     description:
       An NTC thermistor in a divider with a fixed resistor. An input without
       such a node is reported as a voltage.
@@ -69,7 +79,10 @@ patternProperties:
 
     properties:
       reg:
-        description: The chip, and its temperature input (1 or 2).
+        description:
+          The chip, its temperature input and, as a third cell, the position of
+          a multiplexer on that input. All count from 1. Position 0 means that
+          the input has no multiplexer.
         maxItems: 1
 
       r25-ohms:
@@ -89,6 +102,14 @@ patternProperties:
 
       excitation-microvolt:
         description: What feeds the divider, if not the chip's reference.
+
+      settling-time-us:
+        description:
+          How long the input takes to settle once the divider is fed, or its
+          position is selected. Allow eight time constants with the thermistor
+          at its coldest.
+        default: 500000
+        maximum: 10000000
 
     required:
       - reg

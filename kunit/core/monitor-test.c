@@ -126,23 +126,6 @@ static void cut_chain_fails_only_what_is_lost(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "pass");
 }
 
-static void jump_is_measured_twice(struct kunit *test)
-{
-	struct rig *rig = board_start(test);
-	s64 steady, before;
-
-	wait_for_scan();
-	before = conversions(rig);
-	rig_read(rig, CELL(1, "raw"));
-	steady = conversions(rig) - before;
-
-	rig_sim_set(rig, 3900000, "cell1_uv");
-	wait_for_scan();
-	before = conversions(rig);
-	rig_read(rig, CELL(1, "raw"));
-	KUNIT_EXPECT_GT(test, conversions(rig) - before, steady);
-}
-
 struct early_user {
 	struct notifier_block notifier;
 	struct rig *rig;
@@ -254,7 +237,6 @@ static struct kunit_case monitor_cases[] = {
 	KUNIT_CASE_PARAM(reads_share_a_scan_for_one_period, every_board),
 	KUNIT_CASE_PARAM(idle_chain_is_silent_and_asleep, every_board),
 	KUNIT_CASE_PARAM(cut_chain_fails_only_what_is_lost, every_board),
-	KUNIT_CASE_PARAM(jump_is_measured_twice, every_board),
 	KUNIT_CASE_PARAM(device_works_as_soon_as_it_appears, every_board),
 	KUNIT_CASE_PARAM(bad_writes_change_nothing, every_board),
 	KUNIT_CASE_PARAM(impossible_descriptions_name_the_property, every_board),

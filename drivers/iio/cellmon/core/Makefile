@@ -12,6 +12,7 @@ cellmon-y += driver-calls.o scanner.o measure.o sensors.o
 # The snapshot, the description and the policies
 cellmon-y += snapshot.o properties.o parse.o thermistor.o balance-policy.o
 cellmon-$(CONFIG_CELLMON_AUTO_BALANCE) += balance-auto.o
+CFLAGS_debug.o := -I$(src)
 
 # Outside a kernel's tree, no header has these options.
 ccflags-$(CONFIG_CELLMON_AUTO_BALANCE) += -DCONFIG_CELLMON_AUTO_BALANCE=1

@@ -87,4 +87,4 @@ s32 cellmon_policy_target(struct cellmon_policy *policy, enum cellmon_block bloc
 
 	return policy->charges_cells ? highest - goal / 2 : lowest + goal / 2;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_policy_target);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_policy_target);

@@ -46,7 +46,7 @@ enum cellmon_block cellmon_policy_guard(struct cellmon_policy *policy, unsigned 
 
 	return blocks ? __ffs(blocks) : CELLMON_BLOCK_NONE;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_policy_guard);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_policy_guard);
 
 /* Whether @cell's switch may close beside those that are closed. */
 bool cellmon_policy_has_room(const struct cellmon_policy *policy, unsigned int cell)
@@ -67,7 +67,7 @@ bool cellmon_policy_has_room(const struct cellmon_policy *policy, unsigned int c
 		closed += i != cell && cells[i].closed;
 	return closed < policy->max_switches;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_policy_has_room);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_policy_has_room);
 
 /* Close the wanted switches, highest cell first, as far as there is room. */
 static void close_wanted_switches(struct cellmon_policy *policy)
@@ -125,7 +125,7 @@ void cellmon_policy_choose(struct cellmon_policy *policy, enum cellmon_block blo
 		for (unsigned int i = 0; i < policy->num_cells; i++)
 			cells[i].wanted = cells[i].closed;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_policy_choose);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_policy_choose);
 
 /**
  * cellmon_policy_mark_moved_cells() - mark the cells that a target would move
@@ -147,4 +147,4 @@ bool cellmon_policy_mark_moved_cells(struct cellmon_policy *policy, s32 target_u
 	}
 	return any;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_policy_mark_moved_cells);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_policy_mark_moved_cells);

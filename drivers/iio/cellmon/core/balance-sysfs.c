@@ -110,7 +110,8 @@ static struct setting find_setting(struct cellmon_core *core, const struct devic
 	if (attr == &cellmon_attr_balance_stop_delta)
 		return (struct setting){ &policy->stop_delta_uv, 0, policy->start_delta_uv };
 	if (attr == &cellmon_attr_balance_min_voltage)
-		return (struct setting){ &core->balance->min_uv, 0, cellmon_highest_limit_uv(core) };
+		return (struct setting){ &core->balance->min_uv, 0,
+					 cellmon_highest_limit_uv(core) };
 	if (attr == &cellmon_attr_balance_max_temp)
 		return (struct setting){ &policy->max_mc, CELLMON_MIN_MC, CELLMON_MAX_MC };
 	return (struct setting){ &policy->max_switches, 0,
@@ -119,7 +120,9 @@ static struct setting find_setting(struct cellmon_core *core, const struct devic
 
 static ssize_t setting_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%d\n", READ_ONCE(*find_setting(cellmon_attr_core(dev), attr).value));
+	struct setting setting = find_setting(cellmon_attr_core(dev), attr);
+
+	return sysfs_emit(buf, "%d\n", READ_ONCE(*setting.value));
 }
 
 struct setting_write {
@@ -154,9 +157,10 @@ static int set_setting(struct cellmon_core *core, void *arg)
 static ssize_t setting_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			     size_t len)
 {
+	struct cellmon_core *core = cellmon_attr_core(dev);
 	struct setting_write write = { attr, buf };
 
-	return cellmon_run(cellmon_attr_core(dev), CELLMON_NEED_NOTHING, set_setting, &write) ?: len;
+	return cellmon_run(core, CELLMON_NEED_NOTHING, set_setting, &write) ?: len;
 }
 
 CELLMON_ATTR(balance_start_delta, 0644, setting_show, setting_store);

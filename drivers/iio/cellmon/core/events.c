@@ -125,9 +125,10 @@ static void update_comparators(struct cellmon_core *core)
 	}
 	for (unsigned int i = 0; i < core->num_cells; i++) {
 		struct cellmon_chip *chip = &core->cm.chips[core->channels[i].chip];
+		const struct cellmon_threshold *cell = core->events->thresholds[i];
 
-		chip->under_uv = max(chip->under_uv, core->events->thresholds[i][UNDER].limit.value);
-		chip->over_uv = min(chip->over_uv, core->events->thresholds[i][OVER].limit.value);
+		chip->under_uv = max(chip->under_uv, cell[UNDER].limit.value);
+		chip->over_uv = min(chip->over_uv, cell[OVER].limit.value);
 	}
 }
 

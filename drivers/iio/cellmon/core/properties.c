@@ -112,7 +112,7 @@ static int read_place(struct cellmon_core *core, struct fwnode_handle *node,
 		return dev_err_probe(core->cm.dev, -EINVAL,
 				     "%pfwP: reg must be a chip (1 to %u) and an input (1 to %u)\n",
 				     node, core->cm.num_chips, info->num_aux);
-	if (reg[2] > min(info->max_positions, (unsigned int)CELLMON_MAX_MUX_POSITIONS))
+	if (reg[2] > min_t(u32, info->max_positions, CELLMON_MAX_MUX_POSITIONS))
 		return dev_err_probe(core->cm.dev, -EINVAL,
 				     "%pfwP: reg names multiplexer position %u; this chip has %u\n",
 				     node, reg[2], info->max_positions);
@@ -189,7 +189,8 @@ static int lay_out_channels(struct cellmon_core *core)
 	int ret;
 
 	channels = devm_kcalloc(cm->dev, core->num_cells + 1 + cm->num_chips * (1 + info->num_aux) +
-				device_get_child_node_count(cm->dev), sizeof(*channels), GFP_KERNEL);
+				device_get_child_node_count(cm->dev), sizeof(*channels),
+				GFP_KERNEL);
 	if (!channels)
 		return -ENOMEM;
 

@@ -11,7 +11,9 @@
 
 static int show_age(struct cellmon_core *core, void *buf)
 {
-	return sysfs_emit(buf, "%lld\n", ktime_ms_delta(ktime_get(), cellmon_snapshot(core)->ended));
+	ktime_t ended = cellmon_snapshot(core)->ended;
+
+	return sysfs_emit(buf, "%lld\n", ktime_ms_delta(ktime_get(), ended));
 }
 
 static ssize_t scan_age_ms_show(struct device *dev, struct device_attribute *attr, char *buf)

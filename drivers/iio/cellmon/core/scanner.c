@@ -182,8 +182,9 @@ void cellmon_scanner_idle(struct cellmon_core *core, bool standby)
 
 static void requeue_waiting(struct cellmon_scanner *scanner)
 {
-	guard(spinlock)(&scanner->queue_lock);
+	spin_lock(&scanner->queue_lock);
 	list_splice_init(&scanner->waiting, &scanner->queue);
+	spin_unlock(&scanner->queue_lock);
 }
 
 static void publish(struct cellmon_scanner *scanner)
@@ -393,10 +394,11 @@ static struct cellmon_request *take_request(struct cellmon_scanner *scanner)
 {
 	struct cellmon_request *request;
 
-	guard(spinlock)(&scanner->queue_lock);
+	spin_lock(&scanner->queue_lock);
 	request = list_first_entry_or_null(&scanner->queue, struct cellmon_request, node);
 	if (request)
 		list_del(&request->node);
+	spin_unlock(&scanner->queue_lock);
 	return request;
 }
 
@@ -456,7 +458,7 @@ int cellmon_run(struct cellmon_core *core, enum cellmon_need need,
 	wait_for_completion(&request.done);
 	return request.ret;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_run);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_run);
 
 /**
  * cellmon_scan_soon() - scan without waiting for the period

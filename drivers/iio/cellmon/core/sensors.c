@@ -66,8 +66,8 @@ struct cellmon_sensors *cellmon_sensors_alloc(struct cellmon_core *core)
 	sensors->core = core;
 	sensors->settling_time = (s64)settling_us * NSEC_PER_USEC;
 	if (sensors->positions)
-		sensors->step_time = ms_to_ktime(min_t(u32, MAX_STEP_MS,
-						       ROTATION_MS / hweight64(sensors->positions)));
+		sensors->step_time = NSEC_PER_MSEC *
+			min_t(u32, MAX_STEP_MS, ROTATION_MS / hweight64(sensors->positions));
 	cellmon_sensors_forget(sensors);
 	return sensors;
 }

@@ -123,7 +123,8 @@ static ssize_t show_file(struct cellmon_core *core, unsigned int index, enum cel
 
 	for (unsigned int i = 0; i < CELLMON_FLAGS; i++)
 		if (flags & BIT(i))
-			len += sysfs_emit_at(buf, len, "%s%s", len ? " " : "", cellmon_flag_name(i));
+			len += sysfs_emit_at(buf, len, "%s%s", len ? " " : "",
+					     cellmon_flag_name(i));
 	return len + sysfs_emit_at(buf, len, "%s\n", len ? "" : "ok");
 }
 

@@ -2,12 +2,13 @@
 #ifndef CELLMON_TEST_EXPORT_H
 #define CELLMON_TEST_EXPORT_H
 
+#include <linux/build_bug.h>
 #include <linux/export.h>
 
 #ifdef CELLMON_TEST_BUILD
-#define CELLMON_EXPORT_FOR_TESTS(symbol)	EXPORT_SYMBOL_GPL(symbol)
+#define EXPORT_SYMBOL_FOR_CELLMON_TESTS(symbol)	EXPORT_SYMBOL_GPL(symbol)
 #else
-#define CELLMON_EXPORT_FOR_TESTS(symbol)
+#define EXPORT_SYMBOL_FOR_CELLMON_TESTS(symbol)	static_assert(sizeof(&(symbol)))
 #endif
 
 #endif

@@ -61,7 +61,7 @@ int cellmon_thermistor_temp(const struct cellmon_thermistor *ntc, s32 input_uv, 
 	*mc = temp;
 	return 0;
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_thermistor_temp);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_thermistor_temp);
 
 /**
  * cellmon_thermistor_input() - find a divider's output at a temperature
@@ -84,4 +84,4 @@ s32 cellmon_thermistor_input(const struct cellmon_thermistor *ntc, s32 mc)
 	}
 	return across(ntc, cold);
 }
-CELLMON_EXPORT_FOR_TESTS(cellmon_thermistor_input);
+EXPORT_SYMBOL_FOR_CELLMON_TESTS(cellmon_thermistor_input);
