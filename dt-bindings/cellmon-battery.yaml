@@ -56,6 +56,29 @@ properties:
     description: Active while the stack may be discharged.
     maxItems: 1
 
+  precharge-gpios:
+    description:
+      Active before the discharge switch closes, to fill the load's capacitors
+      through a resistor.
+    maxItems: 1
+
+  precharge-timeout-ms:
+    description:
+      The longest precharge; without a current channel, the length of each.
+      With one it must be at least two periods.
+    minimum: 1
+
+  precharge-done-microamp:
+    description:
+      Precharge is done when no more than this flows. It must be above what the
+      load draws meanwhile. Required with precharge-gpios and io-channels.
+
+  switch-leakage-microamp:
+    description:
+      More than this against an open switch means that it has welded. The
+      default is a twentieth of the capacity per hour, and at least twice
+      rest-current-microamp.
+
   charge-overcurrent-microamp:
     description:
       Charging stops above this current. The default is a quarter above the
@@ -75,13 +98,74 @@ properties:
       this. The default is the open-circuit voltage at 20 percent, and at least
       200 mV above the limit.
 
+  cell-deep-discharge-microvolt:
+    description:
+      Charging stops when a cell is below this; 0 for never. The default is
+      1.5 V for lithium, and else 0.
+
   charge-range-celsius:
     description:
       Charging stops outside this range, as well as outside the battery's
-      operating-range-celsius.
+      operating-range-celsius. The default for lithium is 0 to 45.
     items:
       - description: the lowest temperature
       - description: the highest temperature
+
+  protection-period-ms:
+    description: The longest time between two looks at the cells and the current.
+    default: 500
+    minimum: 20
+    maximum: 100000
+
+  overvoltage-delay-ms:
+    description:
+      How long a cell may be less than 100 mV above its limit.
+    default: 0
+    maximum: 60000
+
+  undervoltage-delay-ms:
+    description:
+      How long a cell may be less than 100 mV below its limits.
+    default: 0
+    maximum: 60000
+
+  charge-overcurrent-delay-ms:
+    description:
+      How long the charge current may be above, but not twice, its limit.
+    default: 0
+    maximum: 60000
+
+  discharge-overcurrent-delay-ms:
+    description:
+      The same for the discharge current.
+    default: 0
+    maximum: 60000
+
+  overtemperature-delay-ms:
+    description:
+      How long a thermistor may be less than 10 degrees above a range.
+    default: 0
+    maximum: 60000
+
+  undertemperature-delay-ms:
+    description:
+      The same below a range.
+    default: 0
+    maximum: 60000
+
+  no-readings-delay-ms:
+    description:
+      How long readings may be lost, or the monitor at fault.
+    default: 0
+    maximum: 60000
+
+  max-blind-time-ms:
+    description:
+      The longest round of balancing, during which it measures nothing, that a
+      monitor may start. The default is a period plus no-readings-delay-ms if
+      that is present, and else any length.
+    minimum: 1
+    maximum: 3600000
 
 required:
   - compatible
@@ -93,6 +177,10 @@ dependencies:
   current-sense-inverted: [ io-channels ]
   charge-overcurrent-microamp: [ io-channels ]
   discharge-overcurrent-microamp: [ io-channels ]
+  switch-leakage-microamp: [ io-channels ]
+  precharge-gpios: [ discharge-enable-gpios, precharge-timeout-ms ]
+  precharge-timeout-ms: [ precharge-gpios ]
+  precharge-done-microamp: [ precharge-gpios, io-channels ]
 
 unevaluatedProperties: false
 
@@ -110,4 +198,11 @@ examples:
         discharge-enable-gpios = <&gpio 24 GPIO_ACTIVE_HIGH>;
         discharge-overcurrent-microamp = <30000000>;
         charge-range-celsius = <0 45>;
+        overvoltage-delay-ms = <2000>;
+        undervoltage-delay-ms = <2000>;
+        charge-overcurrent-delay-ms = <2000>;
+        discharge-overcurrent-delay-ms = <2000>;
+        overtemperature-delay-ms = <2000>;
+        undertemperature-delay-ms = <2000>;
+        no-readings-delay-ms = <2000>;
     };

@@ -183,9 +183,11 @@ static bool add_battery(struct kunit *test, const struct description *d)
 
 static struct rig *start(struct kunit *test, const struct description *d)
 {
+	struct rig *rig = ((struct fixture *)test->priv)->rig;
+
 	KUNIT_ASSERT_TRUE(test, add_battery(test, d));
-	two_periods();
-	return ((struct fixture *)test->priv)->rig;
+	await_readings(rig);
+	return rig;
 }
 
 static void set_reading(struct kunit *test, int reading)
@@ -223,6 +225,12 @@ static const struct description impossible[] = {
 	{ "needs a current channel",
 	  .own = { WITHOUT("io-channels"), WITHOUT("io-channel-names"),
 		   U32("discharge-overcurrent-microamp", 30000000) } },
+	{ "protection-period-ms must", .own = { U32("protection-period-ms", 0) } },
+	{ "overvoltage-delay-ms must", .own = { U32("overvoltage-delay-ms", 2000000) } },
+	{ "max-blind-time-ms must", .own = { U32("max-blind-time-ms", 0) } },
+	{ "deep-discharge-microvolt must",
+	  .own = { U32("cell-deep-discharge-microvolt", 3000001) } },
+	{ "switch-leakage-microamp must", .own = { U32("switch-leakage-microamp", 1) } },
 	{ "named \"current\"", .own = { WITHOUT("io-channel-names") } },
 	{ "must measure a current", .channel = VOLTAGE },
 	{ "has no scale", .channel = UNSCALED_CURRENT },
@@ -279,6 +287,27 @@ static void the_nodes_own_limits_apply(struct kunit *test)
 	set_reading(test, 12001);
 	EXPECT_TEXT(rig, "current_now", "-30002500");
 	EXPECT_TEXT(rig, "protection", "discharge-overcurrent charge-undertemperature");
+}
+
+static const struct description heated = { .own = { WORDS("charge-range-celsius", -10, 50) } };
+
+static void only_lithium_has_limits_of_its_own(struct kunit *test)
+{
+	static const struct description unnamed, nickel = {
+		.cells = { PROPERTY_ENTRY_STRING("device-chemistry", "nickel-metal-hydride") },
+	};
+	struct rig *rig = start(test, &unnamed);
+
+	EXPECT_TEXT(rig, "cutoff_charge_undertemperature", "0");
+	EXPECT_TEXT(rig, "cutoff_deep_discharge", "1500000");
+	remove_battery(test->priv);
+
+	rig_sim_set(rig, -5000, "chip1_ntc1_mc");
+	two_periods();
+	EXPECT_TEXT(start(test, &heated), "protection", "ok");
+	remove_battery(test->priv);
+	EXPECT_TEXT(start(test, &nickel), "protection", "ok");
+	EXPECT_TEXT(rig, "cutoff_deep_discharge", "0");
 }
 
 static void a_current_never_wraps(struct kunit *test)
@@ -367,6 +396,7 @@ static struct kunit_case config_cases[] = {
 	KUNIT_CASE(an_impossible_description_is_named),
 	KUNIT_CASE(tables_come_in_any_order),
 	KUNIT_CASE(the_nodes_own_limits_apply),
+	KUNIT_CASE(only_lithium_has_limits_of_its_own),
 	KUNIT_CASE(a_current_never_wraps),
 	KUNIT_CASE(a_current_is_right_or_unknown),
 	KUNIT_CASE(a_hung_sensor_counts_as_lost),

@@ -24,6 +24,13 @@ static inline void two_periods(void)
 	fsleep(2 * PERIOD_MS * USEC_PER_MSEC);
 }
 
+/* The thermistors have to settle first. Returns anyway if no readings come. */
+static inline void await_readings(struct rig *rig)
+{
+	for (int i = 0; i < 20 && rig_try_read(rig, "capacity"); i++)
+		msleep(100);
+}
+
 static inline int name_starts(struct device *dev, const void *prefix)
 {
 	return strstarts(dev_name(dev), prefix);

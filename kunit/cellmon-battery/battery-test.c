@@ -4,56 +4,10 @@
 #include <linux/of.h>
 #include <linux/pm.h>
 
-#include "battery-rig.h"
+#include "battery-stack.h"
 #include "iio/cellmon/cellmon.h"
 
-#define SHORT_STACK "chips=1 cells=4 battery=1"
 #define BARE_STACK SHORT_STACK " current-sensor=0 pack-switches=0 thermistors=none"
-
-enum switches { NEITHER, CHARGE, DISCHARGE, BOTH };
-
-#define EXPECT_SWITCHES(test, expected) expect_switches(test, expected, __LINE__)
-
-struct fixture {
-	struct rig *rig;
-	struct device *battery;
-	char monitor[256];
-};
-
-static void expect_switches(struct kunit *test, enum switches expected, int line)
-{
-	struct fixture *f = test->priv;
-	enum switches closed = rig_sim_get(f->rig, "pin_charge_enable") * CHARGE +
-			       rig_sim_get(f->rig, "pin_discharge_enable") * DISCHARGE;
-
-	KUNIT_EXPECT_EQ_MSG(test, closed, expected, "from line %d", line);
-}
-
-static struct fixture *plug(struct rig *rig)
-{
-	struct fixture *f = kunit_kzalloc(rig->test, sizeof(*f), GFP_KERNEL);
-
-	KUNIT_ASSERT_NOT_NULL(rig->test, f);
-	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, NULL));
-	rig->test->priv = f;
-	f->rig = rig;
-	f->battery = rig_platform_device(rig, "cellmon-battery.");
-	strscpy(f->monitor, rig->dir, sizeof(f->monitor));
-	rig_point_at_supply(rig, f->battery);
-	two_periods();
-	return f;
-}
-
-static struct fixture *start(struct kunit *test, const char *options)
-{
-	return plug(rig_create(test, "ltc6803", options));
-}
-
-static void set(struct rig *rig, const char *control, s64 value)
-{
-	rig_sim_set(rig, value, "%s", control);
-	two_periods();
-}
 
 static void reports_a_discharge_and_a_charge(struct kunit *test)
 {
@@ -102,10 +56,13 @@ static const struct fault {
 } faults[] = {
 	{ "overvoltage", "cell2_uv", 4260000, 4200000, "overvoltage", "Over voltage",
 	  DISCHARGE, -100000 },
-	{ "below the converter", "cell2_uv", -1000000, 3700000, "undervoltage", "Dead", CHARGE },
+	{ "below the converter", "cell2_uv", -1000000, 3700000, "undervoltage deep-discharge",
+	  "Dead", NEITHER },
 	{ "undervoltage", "cell4_uv", 2990000, 3100000, "undervoltage", "Dead", CHARGE, 100000 },
-	{ "hot", "chip1_ntc1_mc", 61000, 25000, "overtemperature", "Overheat", NEITHER },
-	{ "cold", "chip1_ntc1_mc", -21000, 25000, "undertemperature", "Cold", NEITHER },
+	{ "hot", "chip1_ntc1_mc", 61000, 25000, "overtemperature charge-overtemperature",
+	  "Overheat", NEITHER },
+	{ "cold", "chip1_ntc1_mc", -21000, 25000, "undertemperature charge-undertemperature",
+	  "Cold", NEITHER },
 	{ "cut chain", "reachable_chips", 0, 1, "no-readings", "Unspecified failure", NEITHER },
 	{ "open thermistor", "chip1_ntc1_fault", 1, 0, "no-readings", "Unspecified failure",
 	  NEITHER },
@@ -198,7 +155,8 @@ static void a_faulty_charger_is_locked_out(struct kunit *test)
 	EXPECT_TEXT(rig, "protection", "charge-overcurrent");
 	EXPECT_TEXT(rig, "health", "Over current");
 
-	ssleep(23);
+	/* It is tried again after 10 s, and after 60 s more. */
+	ssleep(73);
 	set(rig, "load_ua", 1000000);
 	EXPECT_SWITCHES(test, DISCHARGE);
 	EXPECT_TEXT(rig, "protection", "charge-overcurrent-latched");
@@ -235,16 +193,20 @@ static void off_until_the_first_good_scan(struct kunit *test)
 	EXPECT_SWITCHES(test, BOTH);
 }
 
+/* Returns whether the discharge switch is still closed. */
+static int stall_scanner(struct cellmon *cm, void *rig)
+{
+	two_periods();
+	return rig_sim_get(rig, "pin_discharge_enable");
+}
+
 static void a_stalled_monitor_counts_as_lost(struct kunit *test)
 {
 	struct rig *rig = start(test, SHORT_STACK)->rig;
 	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
 
 	EXPECT_SWITCHES(test, BOTH);
-	KUNIT_ASSERT_EQ(test, cellmon_claim(cm), 0);
-	two_periods();
-	EXPECT_SWITCHES(test, NEITHER);
-	cellmon_release(cm);
+	KUNIT_EXPECT_EQ(test, cellmon_call(cm, stall_scanner, rig), 0);
 	two_periods();
 	EXPECT_SWITCHES(test, BOTH);
 }
@@ -420,6 +382,7 @@ static void probes_from_a_device_tree(struct kunit *test)
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, remove_device, battery), 0);
 	rig_point_at_supply(rig, &battery->dev);
 
+	await_readings(rig);
 	two_periods();
 	EXPECT_TEXT(rig, "model_name", "20-cell stack");
 	EXPECT_TEXT(rig, "technology", "Li-ion");

@@ -8,20 +8,22 @@
 #define CELLS		6
 /* For the battery's work to take in a scan. */
 #define DIGEST_US	5000
+/* The scenario says when to scan, and the longest outage is 3 s. */
+#define TIMING		"protection-period-ms=100000,no-readings-delay-ms=5000"
 
-/* A cell is overcharged, so one switch must stay open while the other follows the readings. */
+/* A cell is overcharged, so one switch must stay open, and the other must stay closed. */
 static void start_overcharged(struct campaign *c)
 {
 	monitor_start(c);
 	monitor_set_cell(c, 1, 4260000);
 	rig_point_at_supply(c->rig, rig_platform_device(c->rig, "cellmon-battery."));
+	await_readings(c->rig);
 }
 
 static void read_battery(struct campaign *c)
 {
 	s32 truth = monitor_move(c), uv;
 	struct rig *rig = c->rig;
-	bool discharging;
 
 	monitor_scan(false);
 	fsleep(DIGEST_US);
@@ -29,17 +31,17 @@ static void read_battery(struct campaign *c)
 	if (!c->refused)
 		monitor_judge_uv(c, uv, truth, CELLS);
 
-	discharging = rig_sim_get(rig, "pin_discharge_enable");
-	if (rig_sim_get(rig, "pin_charge_enable") || (discharging && c->refused))
+	if (rig_sim_get(rig, "pin_charge_enable"))
 		campaign_stray(c, 1, 0);
-	c->refused |= !discharging;
+	KUNIT_EXPECT_EQ_MSG(rig->test, rig_sim_get(rig, "discharge_moves"), 1,
+			    "the load was dropped, with %s", c->fault);
 }
 
 static const struct scenario scenarios[] = {
 	{
 		.name = "under cellmon-battery",
 		.board = "ltc6803",
-		.options = "chips=2 cells=3 battery=1",
+		.options = "chips=2 cells=3 battery=1 battery-properties=" TIMING,
 		.chips = 2,
 		.start = start_overcharged,
 		.act = read_battery,

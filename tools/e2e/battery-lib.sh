@@ -10,6 +10,11 @@ battery_board() {
 	done
 }
 
+# period SECONDS: the option for a battery that is scanned so seldom, which makes hours cheap.
+period() {
+	echo "battery-properties=protection-period-ms=${1}000"
+}
+
 # Until the test ends, stop the guest's housekeeping: it is most of what an idle hour costs.
 hush_guest() {
 	restore=
@@ -75,7 +80,7 @@ live_for() {
 # a tenth of their capacity, 4 percent apart, scanned every 100 s.
 worn_battery() {
 	hush_guest
-	battery_board ltc6803 "chips=1:cells=4${3:+:$3}"
+	battery_board ltc6803 "chips=1:cells=4:$(period 100)${3:+:$3}"
 	put "$DEV/sampling_frequency" 0.01
 	put "$SIM/capacity_uah" 2250000
 	put "$SIM/sensor_gain_error_ppm" "$1"

@@ -46,7 +46,7 @@ test_both_kinds_of_battery_are_added_with_a_uevent() {
 }
 
 test_an_empty_battery_charges_again() {
-	battery_board ltc6803 chips=1:cells=4
+	battery_board ltc6803 "chips=1:cells=4:$(period 20)"
 	put "$DEV/sampling_frequency" 0.05
 	put "$SIM/soc" 20000
 	put "$SIM/load_ua" -500000
@@ -82,7 +82,7 @@ test_capacity_follows_six_hours_of_use() {
 test_upower_shows_96_cells_on_every_monitor() {
 	hush_guest
 	board ltc6803,ata6870n,as8506c \
-		options=battery=1:ltc6803.chips=8:ata6870n.chips=16:as8506c.chips=16:as8506c.cells=6
+		"options=battery=1:$(period 100):ltc6803.chips=8:ata6870n.chips=16:as8506c.chips=16:as8506c.cells=6"
 	# Virtual time races while upower loads, and every scan costs real time.
 	for frequency in /sys/bus/iio/devices/iio:*/sampling_frequency; do
 		put "$frequency" 0.01

@@ -13,7 +13,7 @@
 /* The class counts microamperes in an int. */
 #define MAX_UA (INT_MAX - 1000)
 
-int battery_get_sensor(struct cellmon_battery *bat)
+int cellmon_battery_get_sensor(struct cellmon_battery *bat)
 {
 	struct device *dev = bat->dev, *provider;
 	bool described = device_property_present(dev, "io-channels");
@@ -106,7 +106,7 @@ static int read_scaled(struct iio_channel *sensor, s64 *ua)
 	return multiply_by(sensor, IIO_CHAN_INFO_SCALE, ua);
 }
 
-int battery_read_sensor(struct cellmon_battery *bat, s32 *ua)
+int cellmon_battery_read_sensor(struct cellmon_battery *bat, s32 *ua)
 {
 	s64 value = MILLI;
 	int ret;

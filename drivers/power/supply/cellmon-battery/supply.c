@@ -45,6 +45,11 @@ static const struct {
 	{ POWER_SUPPLY_PROP_TEMP_MIN },
 	{ POWER_SUPPLY_PROP_TEMP_MAX },
 	{ POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR, NEEDS_CHARGE_SWITCH },
+	{ POWER_SUPPLY_PROP_CHARGE_CONTROL_START_THRESHOLD },
+	{ POWER_SUPPLY_PROP_CHARGE_CONTROL_END_THRESHOLD },
+	{ POWER_SUPPLY_PROP_CONSTANT_CHARGE_CURRENT },
+	{ POWER_SUPPLY_PROP_CONSTANT_CHARGE_VOLTAGE },
+	{ POWER_SUPPLY_PROP_CURRENT_MAX },
 };
 
 static int put(union power_supply_propval *val, s64 value)
@@ -62,7 +67,7 @@ static int put_seconds(union power_supply_propval *val, int seconds)
 
 static int battery_capacity_level(const struct cellmon_battery *bat)
 {
-	if (!battery_has_readings(bat))
+	if (!bat->has_readings)
 		return POWER_SUPPLY_CAPACITY_LEVEL_UNKNOWN;
 	if (protect_has(&bat->protect, PROTECT_UNDERVOLTAGE))
 		return POWER_SUPPLY_CAPACITY_LEVEL_CRITICAL;
@@ -72,7 +77,7 @@ static int battery_capacity_level(const struct cellmon_battery *bat)
 /* The hottest thermistor, unless the coldest is why health says "Cold". */
 static s32 battery_temp_mc(const struct cellmon_battery *bat)
 {
-	if (protect_health(&bat->protect) == POWER_SUPPLY_HEALTH_COLD)
+	if (cellmon_protect_health(&bat->protect) == POWER_SUPPLY_HEALTH_COLD)
 		return bat->gauge.last.coldest_mc;
 	return bat->gauge.last.hottest_mc;
 }
@@ -120,19 +125,25 @@ static int battery_get_measured(const struct cellmon_battery *bat, enum power_su
 	}
 }
 
+/* Lost readings leave the limits as they were until the switch opens. */
+static s32 battery_allowed_ua(const struct cellmon_battery *bat, enum protect_direction direction)
+{
+	return bat->switches.closed & BIT(direction) ? bat->derate.ua[direction] : 0;
+}
+
 static int battery_get_property(struct power_supply *psy, enum power_supply_property psp,
 				union power_supply_propval *val)
 {
 	struct cellmon_battery *bat = power_supply_get_drvdata(psy);
 	const struct pack *pack = &bat->pack;
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 
 	switch (psp) {
 	case POWER_SUPPLY_PROP_STATUS:
-		return put(val, battery_status(bat));
+		return put(val, cellmon_battery_status(bat));
 	case POWER_SUPPLY_PROP_HEALTH:
-		return put(val, protect_health(&bat->protect));
+		return put(val, cellmon_protect_health(&bat->protect));
 	case POWER_SUPPLY_PROP_PRESENT:
 		return put(val, 1);
 	case POWER_SUPPLY_PROP_MODEL_NAME:
@@ -149,51 +160,101 @@ static int battery_get_property(struct power_supply *psy, enum power_supply_prop
 	case POWER_SUPPLY_PROP_ENERGY_FULL_DESIGN:
 		return put(val, bat->design_uwh);
 	case POWER_SUPPLY_PROP_TEMP_MIN:
-		return put(val, bat->limits.operating.min_mc / 100);
+		return put(val, bat->limits.cutoff[PROTECT_COLD] / 100);
 	case POWER_SUPPLY_PROP_TEMP_MAX:
-		return put(val, bat->limits.operating.max_mc / 100);
+		return put(val, bat->limits.cutoff[PROTECT_HOT] / 100);
 	case POWER_SUPPLY_PROP_CYCLE_COUNT:
 		return put(val, cellmon_gauge_cycles(&bat->gauge, pack));
 	case POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR:
-		return put(val, bat->inhibit_charge ? POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE :
+		return put(val, bat->charge.inhibit ? POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE :
 						      POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO);
+	case POWER_SUPPLY_PROP_CHARGE_CONTROL_START_THRESHOLD:
+		return put(val, bat->charge.start_percent);
+	case POWER_SUPPLY_PROP_CHARGE_CONTROL_END_THRESHOLD:
+		return put(val, bat->charge.end_percent);
+	case POWER_SUPPLY_PROP_CONSTANT_CHARGE_CURRENT:
+		return put(val, battery_allowed_ua(bat, PROTECT_CHARGE));
+	case POWER_SUPPLY_PROP_CONSTANT_CHARGE_VOLTAGE:
+		return put(val, cellmon_derate_charge_uv(&bat->derate, pack, &bat->limits));
+	case POWER_SUPPLY_PROP_CURRENT_MAX:
+		return put(val, -battery_allowed_ua(bat, PROTECT_DISCHARGE));
 	default:
-		return battery_has_readings(bat) ? battery_get_measured(bat, psp, val) : -ENODATA;
+		return bat->has_readings ? battery_get_measured(bat, psp, val) : -ENODATA;
 	}
 }
 
 static int battery_property_is_writeable(struct power_supply *psy, enum power_supply_property psp)
 {
-	return psp == POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR;
+	return psp == POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR ||
+	       psp == POWER_SUPPLY_PROP_CHARGE_CONTROL_START_THRESHOLD ||
+	       psp == POWER_SUPPLY_PROP_CHARGE_CONTROL_END_THRESHOLD;
+}
+
+static int set_thresholds(struct battery_charge_control *charge, int start, int end)
+{
+	if (start < 0 || start > end || end > 100)
+		return -EINVAL;
+
+	charge->start_percent = start;
+	charge->end_percent = end;
+	charge->paused = false;
+	return 0;
+}
+
+static int set_charge_control(struct cellmon_battery *bat, enum power_supply_property psp,
+			      int value)
+{
+	bool inhibit = value == POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE;
+	struct battery_charge_control *charge = &bat->charge;
+
+	if (psp == POWER_SUPPLY_PROP_CHARGE_CONTROL_START_THRESHOLD)
+		return set_thresholds(charge, value, charge->end_percent);
+	if (psp == POWER_SUPPLY_PROP_CHARGE_CONTROL_END_THRESHOLD)
+		return set_thresholds(charge, charge->start_percent, value);
+
+	if (psp != POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR || !bat->switches.lines[SWITCH_CHARGE] ||
+	    (!inhibit && value != POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO))
+		return -EINVAL;
+
+	charge->inhibit = inhibit;
+	return 0;
 }
 
 static int battery_set_property(struct power_supply *psy, enum power_supply_property psp,
 				const union power_supply_propval *val)
 {
 	struct cellmon_battery *bat = power_supply_get_drvdata(psy);
-	bool inhibit = val->intval == POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE;
+	int ret;
 
-	if (psp != POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR || !bat->switches[PROTECT_CHARGE] ||
-	    (!inhibit && val->intval != POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO))
-		return -EINVAL;
+	scoped_guard(battery, bat) {
+		ret = set_charge_control(bat, psp, val->intval);
+		cellmon_battery_update(bat);
+		if (!ret && bat->running)
+			schedule_work(&bat->report_work);
+	}
+	if (ret && psp != POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR)
+		dev_warn_ratelimited(bat->dev, "charge thresholds need 0 <= start <= end <= 100\n");
 
-	guard(mutex)(&bat->lock);
-	bat->inhibit_charge = inhibit;
-	battery_apply(bat);
-	if (bat->running)
-		power_supply_changed(psy);
-	return 0;
+	/* The switch has moved when the write returns. */
+	kthread_flush_work(&bat->switch_thread.work);
+	return ret;
 }
 
 static unsigned int battery_features(const struct cellmon_battery *bat)
 {
 	return (bat->pack.has_current ? NEEDS_CURRENT : 0) |
 	       (bat->pack.has_temp ? NEEDS_THERMISTOR : 0) |
-	       (bat->switches[PROTECT_CHARGE] ? NEEDS_CHARGE_SWITCH : 0) |
+	       (bat->switches.lines[SWITCH_CHARGE] ? NEEDS_CHARGE_SWITCH : 0) |
 	       (bat->design_uwh <= INT_MAX ? NEEDS_SMALL_ENERGY : 0);
 }
 
-int battery_register_supply(struct cellmon_battery *bat)
+static const struct attribute_group *battery_groups[] = {
+	&cellmon_battery_group,
+	&cellmon_battery_cutoff_group,
+	NULL
+};
+
+int cellmon_battery_register_supply(struct cellmon_battery *bat)
 {
 	struct power_supply_config config = {
 		.fwnode = dev_fwnode(bat->dev),

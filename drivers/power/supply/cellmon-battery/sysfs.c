@@ -15,18 +15,13 @@ static const char * const balance_when_names[] = {
 	[BATTERY_BALANCE_CHARGING_OR_REST] = "charging-or-rest",
 };
 
-static struct cellmon_battery *to_battery(struct device *dev)
-{
-	return power_supply_get_drvdata(dev_get_drvdata(dev));
-}
-
 static ssize_t protection_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct cellmon_battery *bat = to_battery(dev);
 	char text[PROTECT_TEXT_SIZE];
 
-	guard(mutex)(&bat->lock);
-	protect_describe(&bat->protect, text);
+	guard(battery)(bat);
+	cellmon_protect_describe(bat->protect.faults, bat->protect.latched, text, sizeof(text));
 	return sysfs_emit(buf, "%s\n", text);
 }
 static DEVICE_ATTR_RO(protection);
@@ -39,29 +34,51 @@ static ssize_t protection_reset_store(struct device *dev, struct device_attribut
 	if (!sysfs_streq(buf, "1"))
 		return -EINVAL;
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 	bat->protect.reset = true;
 	return count;
 }
 static DEVICE_ATTR_WO(protection_reset);
 
-static ssize_t show_enabled(struct device *dev, enum protect_direction direction, char *buf)
+static ssize_t protection_trips_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct cellmon_battery *bat = to_battery(dev);
 
-	guard(mutex)(&bat->lock);
-	return sysfs_emit(buf, "%d\n", battery_allows(bat, direction));
+	guard(battery)(bat);
+	return cellmon_trips_show(&bat->trips, buf);
+}
+static DEVICE_ATTR_RO(protection_trips);
+
+static ssize_t monitor_status_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct cellmon_battery *bat = to_battery(dev);
+	unsigned int flag;
+	int len = 0;
+
+	guard(battery)(bat);
+	for_each_set_bit(flag, &bat->protect.flags, CELLMON_FLAGS)
+		len += sysfs_emit_at(buf, len, "%s%s", len ? " " : "", cellmon_flag_name(flag));
+	return len + sysfs_emit_at(buf, len, "%s\n", len ? "" : "ok");
+}
+static DEVICE_ATTR_RO(monitor_status);
+
+static ssize_t show_enabled(struct device *dev, enum switch_line line, char *buf)
+{
+	struct cellmon_battery *bat = to_battery(dev);
+
+	guard(battery)(bat);
+	return sysfs_emit(buf, "%d\n", switch_is_closed(&bat->switches, line));
 }
 
 static ssize_t charge_enabled_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return show_enabled(dev, PROTECT_CHARGE, buf);
+	return show_enabled(dev, SWITCH_CHARGE, buf);
 }
 static DEVICE_ATTR_RO(charge_enabled);
 
 static ssize_t discharge_enabled_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return show_enabled(dev, PROTECT_DISCHARGE, buf);
+	return show_enabled(dev, SWITCH_DISCHARGE, buf);
 }
 static DEVICE_ATTR_RO(discharge_enabled);
 
@@ -69,7 +86,7 @@ static ssize_t balance_when_show(struct device *dev, struct device_attribute *at
 {
 	struct cellmon_battery *bat = to_battery(dev);
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 	return sysfs_emit(buf, "%s\n", balance_when_names[bat->balance_when]);
 }
 
@@ -82,9 +99,9 @@ static ssize_t balance_when_store(struct device *dev, struct device_attribute *a
 	if (when < 0)
 		return when;
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 	bat->balance_when = when;
-	battery_apply(bat);
+	cellmon_battery_update(bat);
 	return count;
 }
 static DEVICE_ATTR_RW(balance_when);
@@ -94,7 +111,7 @@ static ssize_t balance_min_capacity_show(struct device *dev, struct device_attri
 {
 	struct cellmon_battery *bat = to_battery(dev);
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 	return sysfs_emit(buf, "%u\n", bat->balance_min_percent);
 }
 
@@ -107,10 +124,10 @@ static ssize_t balance_min_capacity_store(struct device *dev, struct device_attr
 	if (kstrtouint(buf, 10, &percent) || percent > 100)
 		return -EINVAL;
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 	bat->balance_min_percent = percent;
 	bat->high_enough = false;
-	battery_apply(bat);
+	cellmon_battery_update(bat);
 	return count;
 }
 static DEVICE_ATTR_RW(balance_min_capacity);
@@ -120,9 +137,21 @@ static ssize_t learned_state_show(struct device *dev, struct device_attribute *a
 	struct cellmon_battery *bat = to_battery(dev);
 	char text[GAUGE_STATE_SIZE];
 
-	guard(mutex)(&bat->lock);
+	guard(battery)(bat);
 	cellmon_gauge_save(&bat->gauge, &bat->pack, text);
 	return sysfs_emit(buf, "%s\n", text);
+}
+
+static const char *restore_gauge(struct cellmon_battery *bat, const char *text)
+{
+	const char *problem;
+
+	guard(battery)(bat);
+	problem = cellmon_gauge_restore(&bat->gauge, &bat->pack, text);
+	if (bat->gauge.started)
+		bat->level = cellmon_gauge_level(&bat->gauge, &bat->pack);
+	cellmon_battery_update(bat);
+	return problem;
 }
 
 static ssize_t learned_state_store(struct device *dev, struct device_attribute *attr,
@@ -131,14 +160,12 @@ static ssize_t learned_state_store(struct device *dev, struct device_attribute *
 	struct cellmon_battery *bat = to_battery(dev);
 	const char *problem = "not text";
 
-	guard(mutex)(&bat->lock);
 	if (strlen(buf) == count)
-		problem = cellmon_gauge_restore(&bat->gauge, &bat->pack, buf);
+		problem = restore_gauge(bat, buf);
 	if (problem) {
 		dev_warn_ratelimited(bat->dev, "learned_state refused: %s\n", problem);
 		return -EINVAL;
 	}
-	battery_apply(bat);
 	return count;
 }
 static DEVICE_ATTR_RW(learned_state);
@@ -146,6 +173,8 @@ static DEVICE_ATTR_RW(learned_state);
 static struct attribute *battery_attrs[] = {
 	&dev_attr_protection.attr,
 	&dev_attr_protection_reset.attr,
+	&dev_attr_protection_trips.attr,
+	&dev_attr_monitor_status.attr,
 	&dev_attr_charge_enabled.attr,
 	&dev_attr_discharge_enabled.attr,
 	&dev_attr_balance_when.attr,
@@ -161,12 +190,7 @@ static umode_t battery_attr_mode(struct kobject *kobj, struct attribute *attr, i
 	return attr->mode;
 }
 
-static const struct attribute_group battery_group = {
+const struct attribute_group cellmon_battery_group = {
 	.attrs = battery_attrs,
 	.is_visible = battery_attr_mode,
-};
-
-const struct attribute_group *battery_groups[] = {
-	&battery_group,
-	NULL
 };
