@@ -3,8 +3,10 @@
 #include <errno.h>
 
 #include "command.h"
+#include "json.h"
 #include "settings.h"
 #include "supply.h"
+#include "trips.h"
 
 /* Leaves only the batteries that have @attribute chosen. */
 static enum outcome keep_those_with(struct system *system, const char *attribute, const char *what)
@@ -66,12 +68,23 @@ static enum outcome act(struct system *system, char **words)
 		return challenge_packs(system);
 	if (keep_those_with(system, "protection_reset", "a cellmon-battery"))
 		return FAILED;
-	return reset ? reset_protection(system) : apply_assignments(system, GAUGE, words);
+	return reset ? reset_protection(system) : apply_assignments(system, GAUGE | CUTOFFS, words);
 }
 
 static enum outcome show_battery(struct device *dev, const struct request *request)
 {
-	return supply_show(dev, request->json);
+	enum outcome outcome;
+
+	if (request->json)
+		json_open(NULL, '{');
+	outcome = supply_show_members(dev, request->json);
+	if (dev->kind == STACK_BATTERY) {
+		outcome = worse(outcome, settings_show(dev, CUTOFFS, request->json));
+		outcome = worse(outcome, trips_show(dev, request->json));
+	}
+	if (request->json)
+		json_close('}');
+	return outcome;
 }
 
 enum outcome run_battery(struct system *system, const struct request *request)

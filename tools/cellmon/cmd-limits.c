@@ -6,6 +6,29 @@
 #include "json.h"
 #include "settings.h"
 
+/* A threshold looks like a cut-off, so say which is which. */
+static enum outcome show_cutoffs(const struct device *battery, bool json)
+{
+	enum outcome outcome;
+
+	if (!json) {
+		puts("These limits are alarms: they are reported, and open no switch.");
+		if (!battery)
+			return HEALTHY;
+		printf("The cut-offs of %s do; 'cellmon battery NAME=VALUE' tightens them:\n",
+		       printable(battery->title.s).s);
+		return settings_show(battery, CUTOFFS, false);
+	}
+	if (!battery)
+		return HEALTHY;
+
+	json_open("battery", '{');
+	json_identity(battery);
+	outcome = settings_show(battery, CUTOFFS, true);
+	json_close('}');
+	return outcome;
+}
+
 static enum outcome show_limits(struct device *dev, const struct request *request)
 {
 	enum outcome outcome;
@@ -16,7 +39,8 @@ static enum outcome show_limits(struct device *dev, const struct request *reques
 	} else {
 		printf("%s:\n", printable(dev->title.s).s);
 	}
-	outcome = settings_show(dev, LIMITS, request->json);
+	outcome = settings_show(dev, LIMITS, request->json) ?:
+		  show_cutoffs(dev->battery, request->json);
 	if (request->json)
 		json_close('}');
 

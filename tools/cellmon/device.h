@@ -72,6 +72,7 @@ struct model {
  * @num_channels: their number
  * @num_cells: how many of them are cells
  * @num_chips: in the chain
+ * @battery: the cellmon-battery that follows this monitor, if one is known to
  * @chosen: the command is to work on it
  */
 struct device {
@@ -87,6 +88,7 @@ struct device {
 	unsigned int num_channels;
 	unsigned int num_cells;
 	unsigned int num_chips;
+	const struct device *battery;
 	bool chosen;
 };
 

@@ -96,6 +96,20 @@ static void add_supplies(struct system *system, const char *attribute, enum devi
 	globfree(&found);
 }
 
+/* The kernel links a battery to its monitor, as in supplier:spi:spi0.0. */
+static void find_batteries(struct system *system)
+{
+	for_each_device(battery, system) {
+		if (battery->kind != STACK_BATTERY)
+			continue;
+		for_each_device(monitor, system)
+			if (monitor->kind == MONITOR &&
+			    attribute_exists(battery, NULL, text("device/supplier:spi:%s",
+								 device_location(monitor)).s))
+				monitor->battery = battery;
+	}
+}
+
 static enum outcome open_context(struct system *system)
 {
 	if (!system->uri) {
@@ -136,6 +150,7 @@ enum outcome system_open(struct system *system)
 	if (!system->uri) {
 		add_supplies(system, "learned_state", STACK_BATTERY);
 		add_supplies(system, "capacity_unit", SMART_BATTERY);
+		find_batteries(system);
 	}
 	return HEALTHY;
 }

@@ -60,12 +60,13 @@ static const struct command commands[] = { {
 	"  Example: cellmon balance auto start-delta=30mV min-voltage=3.4\n",
 }, {
 	"limits", run_limits, MONITOR, "j", "",
-	"show or set the thresholds and the sampling frequency",
+	"show or set the alarm thresholds and the sampling frequency",
 	"[DEVICE] [[WHERE.]NAME=VALUE...] [--json]\n"
 	"  Names: undervoltage, overvoltage, undertemperature and overtemperature, each\n"
 	"  also with -hysteresis or -event (on, off); sampling-frequency.\n"
 	"  WHERE is cell5, cell1-12, chip2-ntc1 or die. Without it, every cell or\n"
 	"  thermistor is set.\n"
+	"  These are alarms. What opens a switch is a cut-off of 'cellmon battery'.\n"
 	"  Example: cellmon limits overvoltage=4.2 cell7.undervoltage=2900mV\n",
 }, {
 	"selftest", run_selftest, MONITOR, "j", NULL,
@@ -73,11 +74,14 @@ static const struct command commands[] = { {
 	"[DEVICE] [--json]\n",
 }, {
 	"battery", run_battery, BATTERIES, "j", "authenticate reset",
-	"charge, health and authentication of batteries",
+	"charge, health, cut-offs and trips of batteries",
 	"[DEVICE] [authenticate | reset | NAME=VALUE...] [--json]\n"
 	"  authenticate   challenge an SB202 now\n"
 	"  reset          release cellmon-battery's latched protection\n"
-	"  Names, for cellmon-battery: balance-when, balance-min-capacity.\n",
+	"  Names, for cellmon-battery: balance-when, balance-min-capacity, charge-start,\n"
+	"  charge-end, and the cutoff- names that it shows. A cut-off takes a value no\n"
+	"  looser than the description's, or 'described'.\n"
+	"  Example: cellmon battery cutoff-overvoltage=4.15 charge-end=80%\n",
 }, {
 	"metrics", run_metrics, ANY_DEVICE, "o", NULL,
 	"Prometheus text, for node_exporter's textfile collector",

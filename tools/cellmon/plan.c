@@ -96,6 +96,24 @@ static enum outcome put_everywhere(struct plan *plan, const struct setting *sett
 	return fail("%s: this device has no %s", plan->origin.s, setting->name);
 }
 
+/* A description that has become stricter must not cost the rest of a saved file. */
+static bool description_overrules(const struct plan *plan, const struct setting *setting,
+				  const char *typed, struct text *value)
+{
+	struct setting unbounded = *setting;
+	struct text problem;
+
+	unbounded.span = FIXED;
+	if (plan->groups != SAVED || setting->group != CUTOFFS ||
+	    !setting_parse(&unbounded, plan->dev, typed, value, &problem) ||
+	    !setting_parse(setting, plan->dev, DESCRIBED, value, &problem))
+		return false;
+
+	notice("%s: %s stays at %s, as the description is stricter", plan->origin.s, setting->name,
+	       setting_spelt(setting, value->s).s);
+	return true;
+}
+
 enum outcome plan_assign(struct plan *plan, const char *assignment)
 {
 	const char *equals = strchr(assignment, '='), *where = "", *name;
@@ -121,7 +139,12 @@ enum outcome plan_assign(struct plan *plan, const char *assignment)
 	setting = find_setting(plan, name);
 	if (!setting)
 		return FAILED;
-	if (!setting_parse(setting, plan->dev, typed.s, &value, &problem))
+	/* The file was saved when the battery still had this sensor. */
+	if (plan->groups == SAVED && setting->group == CUTOFFS && equal(typed.s, DESCRIBED) &&
+	    !setting_applies(setting, plan->dev, NULL))
+		return HEALTHY;
+	if (!setting_parse(setting, plan->dev, typed.s, &value, &problem) &&
+	    !description_overrules(plan, setting, typed.s, &value))
 		return fail("%s: %s: %s", plan->origin.s, name, problem.s);
 	return put_everywhere(plan, setting, where, value.s);
 }

@@ -54,10 +54,14 @@ static int write_setting(FILE *file, const struct device *dev, const struct sett
 	if (!setting_applies(setting, dev, channel))
 		return 0;
 	ret = setting_read(setting, dev, channel, &value);
-	if (!ret)
-		fprintf(file, "%s = %s\n", setting_key(setting, channel).s,
-			setting_spelt(setting, value.s).s);
-	return ret;
+	if (ret)
+		return ret;
+
+	/* A cut-off that nobody has tightened follows a new description. */
+	value = setting_is_as_described(setting, dev, value.s) ? text(DESCRIBED) :
+								 setting_spelt(setting, value.s);
+	fprintf(file, "%s = %s\n", setting_key(setting, channel).s, value.s);
+	return 0;
 }
 
 enum outcome saved_write(FILE *file, void *device)

@@ -20,6 +20,13 @@
 	.name = title, .attribute = "events/thresh_" file, .group = LIMITS, .scope = OF_TEMPERATURES
 #define BALANCE(title, file) .name = title, .attribute = "balance_" file, .group = BALANCING
 
+#define CUTOFF(title, file) .name = "cutoff-" title, .attribute = "cutoff_" file, .group = CUTOFFS
+#define CUTOFF_VOLTAGES	.unit = &volts, .range = { 0, 5000000 }
+#define CUTOFF_HEAT	.unit = &celsius, .range = { -100000, 200000 }
+#define CUTOFF_CURRENTS	.unit = &amperes, .range = { 0, INT_MAX }, .span = UP_TO_DESCRIBED
+#define LOW_CUTOFF	.role = LOWER_BOUND, .span = FROM_DESCRIBED
+#define HIGH_CUTOFF	.role = UPPER_BOUND, .span = UP_TO_DESCRIBED
+
 const struct setting settings[] = {
 	{ CELL_LIMIT("undervoltage", "falling_value"), CELL_VOLTAGES, .role = LOWER_BOUND },
 	{ CELL_LIMIT("overvoltage", "rising_value"), CELL_VOLTAGES, .role = UPPER_BOUND },
@@ -50,6 +57,21 @@ const struct setting settings[] = {
 	  .words = "always charging rest charging-or-rest" },
 	{ .name = "balance-min-capacity", .attribute = "balance_min_capacity", .group = GAUGE,
 	  .unit = &percent, .range = { 0, 100 } },
+	{ .name = "charge-start", .attribute = "charge_control_start_threshold", .group = GAUGE,
+	  .unit = &percent, .range = { 0, 100 }, .role = LOWER_BOUND },
+	{ .name = "charge-end", .attribute = "charge_control_end_threshold", .group = GAUGE,
+	  .unit = &percent, .range = { 0, 100 }, .role = UPPER_BOUND },
+
+	{ CUTOFF("undervoltage", "undervoltage"), CUTOFF_VOLTAGES, LOW_CUTOFF },
+	{ CUTOFF("overvoltage", "overvoltage"), CUTOFF_VOLTAGES, HIGH_CUTOFF },
+	{ CUTOFF("deep-discharge", "deep_discharge"), CUTOFF_VOLTAGES, .span = FROM_DESCRIBED },
+	{ CUTOFF("undertemperature", "undertemperature"), CUTOFF_HEAT, LOW_CUTOFF },
+	{ CUTOFF("overtemperature", "overtemperature"), CUTOFF_HEAT, HIGH_CUTOFF },
+	{ CUTOFF("charge-undertemperature", "charge_undertemperature"), CUTOFF_HEAT, LOW_CUTOFF },
+	{ CUTOFF("charge-overtemperature", "charge_overtemperature"), CUTOFF_HEAT, HIGH_CUTOFF },
+	{ CUTOFF("charge-overcurrent", "charge_overcurrent"), CUTOFF_CURRENTS },
+	{ CUTOFF("discharge-overcurrent", "discharge_overcurrent"), CUTOFF_CURRENTS },
+
 	{ .name = "learned-state", .attribute = "learned_state", .group = LEARNED, .role = ACTION },
 	{ }
 };
@@ -67,7 +89,7 @@ const struct setting target_setting = {
 bool setting_applies(const struct setting *setting, const struct device *dev,
 		     const struct channel *channel)
 {
-	if (dev->kind != (setting->group & (GAUGE | LEARNED) ? STACK_BATTERY : MONITOR))
+	if (dev->kind != (setting->group & OF_BATTERY ? STACK_BATTERY : MONITOR))
 		return false;
 	if (setting->scope == OF_DEVICE)
 		return !channel && attribute_exists(dev, NULL, setting->attribute);
@@ -115,9 +137,33 @@ int setting_read(const struct setting *setting, const struct device *dev,
 	return ret;
 }
 
+/* A cut-off of no current or voltage is none at all. */
+static bool zero_is_none(const struct setting *setting)
+{
+	return setting->group == CUTOFFS && setting->unit != &celsius;
+}
+
+static bool read_described(const struct setting *setting, const struct device *dev,
+			   long long *number)
+{
+	struct text name = text("%s_described", setting->attribute);
+
+	return setting->group == CUTOFFS && !attribute_read_integer(dev, NULL, name.s, number);
+}
+
+bool setting_is_as_described(const struct setting *setting, const struct device *dev,
+			     const char *value)
+{
+	long long number;
+
+	return read_described(setting, dev, &number) && number == setting_number(setting, value);
+}
+
 /* From the driver's spelling to one that setting_parse() takes back. */
 struct text setting_spelt(const struct setting *setting, const char *value)
 {
+	if (zero_is_none(setting) && equal(value, "0"))
+		return text("none");
 	if (setting->unit)
 		return quantity(setting_number(setting, value), setting->unit);
 	if (is_flag(setting))
@@ -132,7 +178,22 @@ struct text setting_key(const struct setting *setting, const struct channel *cha
 
 static struct range range_of(const struct setting *setting, const struct device *dev)
 {
+	struct range range = setting->range;
+	long long described;
+
 	switch (setting->span) {
+	case FROM_DESCRIBED:
+		if (read_described(setting, dev, &described))
+			range.lowest = described;
+		return range;
+	case UP_TO_DESCRIBED:
+		if (read_described(setting, dev, &described) &&
+		    (described || !zero_is_none(setting)))
+			range.highest = described;
+		/* Zero would lift the limit. */
+		if (zero_is_none(setting) && range.highest != setting->range.highest)
+			range.lowest = 1;
+		return range;
 	case CELL_LIMITS:
 		return dev->model->limits;
 	case UP_TO_CELL_LIMIT:
@@ -173,8 +234,14 @@ bool setting_parse(const struct setting *setting, const struct device *dev, cons
 		return *typed;
 	}
 
-	if (!parse_quantity(typed, setting->unit, range_of(setting, dev), &number, problem))
+	if (zero_is_none(setting) && equal(typed, "none"))
+		typed = "0";
+	if (!(equal(typed, DESCRIBED) && read_described(setting, dev, &number)) &&
+	    !parse_quantity(typed, setting->unit, range_of(setting, dev), &number, problem)) {
+		if (setting->group == CUTOFFS)
+			append(problem, "; ", "a cut-off cannot be looser than " DESCRIBED);
 		return false;
+	}
 	*value = for_driver(setting, number);
 	return true;
 }

@@ -11,7 +11,9 @@ enum setting_group {
 	GAUGE = 4,
 	/* Saved, but neither shown nor typed. */
 	LEARNED = 8,
-	SAVED = LIMITS | BALANCING | GAUGE | LEARNED,
+	CUTOFFS = 16,
+	OF_BATTERY = GAUGE | LEARNED | CUTOFFS,
+	SAVED = LIMITS | BALANCING | OF_BATTERY,
 };
 
 enum setting_scope {
@@ -32,12 +34,14 @@ enum setting_role {
 	ACTION,
 };
 
-/* Where a range depends on the chip. */
+/* Where a range depends on the chip, or on the battery's description. */
 enum setting_span {
 	FIXED,
 	CELL_LIMITS,
 	UP_TO_CELL_LIMIT,
 	FROM_ONE_STEP,
+	FROM_DESCRIBED,
+	UP_TO_DESCRIBED,
 };
 
 /* One with a @unit is a number, one with @words a choice, and any other is opaque. */
@@ -79,6 +83,9 @@ struct plan {
 	unsigned int count;
 };
 
+/* Stands for the cut-off that the battery's description gives. */
+#define DESCRIBED "described"
+
 /* settings.c; the table ends with an empty entry. */
 extern const struct setting settings[];
 extern const struct setting switch_setting, target_setting;
@@ -91,6 +98,8 @@ struct text setting_spelt(const struct setting *setting, const char *value);
 struct text setting_key(const struct setting *setting, const struct channel *channel);
 bool setting_parse(const struct setting *setting, const struct device *dev, const char *typed,
 		   struct text *value, struct text *problem);
+bool setting_is_as_described(const struct setting *setting, const struct device *dev,
+			     const char *value);
 long long setting_number(const struct setting *setting, const char *value);
 
 /* settings-show.c */

@@ -14,6 +14,7 @@ const struct property supply_properties[] = {
 	WORDS("status", "status"),
 	WORDS("health", "health"),
 	WORDS("protection", "protection"),
+	WORDS("monitor_status", "monitor"),
 	WORDS("alarms", "alarms"),
 	WORDS("authentication_result", "authentication"),
 	WORDS("balance_when", "balance-when"),
@@ -39,6 +40,15 @@ const struct property supply_properties[] = {
 	{ "charge_enabled", "charge enabled", "charge_enabled", "", 0, "charge_enabled", 0 },
 	{ "discharge_enabled", "discharge enabled", "discharge_enabled", "", 0,
 	  "discharge_enabled", 0 },
+	{ "constant_charge_current", "may charge at", "charge_limit_amperes", "A", 6,
+	  "charge_limit_amperes", 6 },
+	{ "constant_charge_voltage", "  up to", "charge_limit_volts", "V", 6,
+	  "charge_limit_volts", 6 },
+	{ "current_max", "may discharge at", "discharge_limit_amperes", "A", 6,
+	  "discharge_limit_amperes", 6 },
+	{ "charge_control_start_threshold", "charge-start", "charge_start_percent", "%", 0,
+	  NULL, 0 },
+	{ "charge_control_end_threshold", "charge-end", "charge_end_percent", "%", 0, NULL, 0 },
 	{ "charge_fet", "charge FET", "charge_fet", "", 0, "charge_fet_on", 0 },
 	{ "discharge_fet", "discharge FET", "discharge_fet", "", 0, "discharge_fet_on", 0 },
 	{ "balance_min_capacity", "balance-min-capacity", "balance_min_capacity_percent", "%", 0,
@@ -99,16 +109,24 @@ static void show_property(const struct device *dev, const struct property *prope
 	}
 }
 
-enum outcome supply_show(const struct device *dev, bool json)
+enum outcome supply_show_members(const struct device *dev, bool json)
 {
 	struct text faults = supply_faults(dev);
 
-	if (json)
-		json_open(NULL, '{');
 	show_verdict(dev, faults.s, json);
 	for (const struct property *property = supply_properties; property->attribute; property++)
 		show_property(dev, property, json);
+	return *faults.s ? FAULTY : HEALTHY;
+}
+
+enum outcome supply_show(const struct device *dev, bool json)
+{
+	enum outcome outcome;
+
+	if (json)
+		json_open(NULL, '{');
+	outcome = supply_show_members(dev, json);
 	if (json)
 		json_close('}');
-	return *faults.s ? FAULTY : HEALTHY;
+	return outcome;
 }

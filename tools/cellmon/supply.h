@@ -30,5 +30,7 @@ extern const struct property supply_properties[];
 
 struct text supply_faults(const struct device *dev);
 enum outcome supply_show(const struct device *dev, bool json);
+/* The same without the JSON object around it, for a caller that adds to that. */
+enum outcome supply_show_members(const struct device *dev, bool json);
 
 #endif

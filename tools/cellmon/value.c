@@ -16,6 +16,11 @@ const struct unit volts = {
 	{ { "V", 1000000 }, { "mV", 1000 }, { "uV", 1 }, { "\u00b5V", 1 }, { "\u03bcV", 1 } },
 };
 
+const struct unit amperes = {
+	"A", 6, "10, 2.5A or 500mA",
+	{ { "A", 1000000 }, { "mA", 1000 }, { "uA", 1 }, { "\u00b5A", 1 }, { "\u03bcA", 1 } },
+};
+
 const struct unit celsius = {
 	"C", 3, "45 or 45.5C",
 	{ { "C", 1000 }, { "\u00b0C", 1000 }, { "\u00baC", 1000 }, { "\u2103", 1000 },

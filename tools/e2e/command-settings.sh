@@ -110,6 +110,45 @@ test_battery_reset() {
 	expect_file "$SIM/pin_charge_enable" 1
 }
 
+test_limits_are_alarms_and_cutoffs_are_not() {
+	small_stack battery=1
+	run 0 limits overvoltage=4.1
+	expect_out "overvoltage 4.1 V" "These limits are alarms" "cutoff-overvoltage 4.25 V"
+	run 0 limits --json
+	expect_json '.devices[0].battery.settings["cutoff-discharge-overcurrent"]' 10
+
+	refused "to 4.25 V; a cut-off cannot be looser" battery cutoff-overvoltage=4.3
+	refused "cannot be looser" battery cutoff-discharge-overcurrent=none
+	run 0 battery cutoff-overvoltage=4.1 cutoff-discharge-overcurrent=8A charge-end=80%
+	expect_out "cutoff-discharge-overcurrent 8 A" "charge-end 80 %"
+
+	put "$SIM/cell6_uv" 4150500
+	sleep 1
+	run 1 battery
+	expect_out "Trips, oldest first:" " overvoltage at cell 6: cells 3.300 to 4.15" "0.000 A"
+	run 1 battery --json
+	expect_json '.devices[0].trips | map([.cause, .cell, .detail, .amperes])' \
+		'[["overvoltage",6,null,0]]'
+	expect_json "(.devices[0].trips[0].time | fromdate) - now | fabs < 600" true
+}
+
+test_saved_cutoffs_never_loosen_a_new_description() {
+	small_stack battery=1
+	battery=/sys/class/power_supply/cellmon-battery.0
+	run 0 battery cutoff-overvoltage=4.1 cutoff-discharge-overcurrent=8 charge-start=60 charge-end=80
+	run 0 save -d "$WORK/cutoffs"
+	remove_boards
+
+	small_stack battery=1:battery-properties=discharge-overcurrent-microamp=5000000,\
+cell-undervoltage-microvolt=2800000
+	run 0 restore -d "$WORK/cutoffs"
+	expect_in "$ERR" "cutoff-discharge-overcurrent stays at 5 A"
+	expect_file "$battery/cutoff_overvoltage" 4100000
+	expect_file "$battery/cutoff_undervoltage" 2800000
+	expect_file "$battery/charge_control_start_threshold" 60
+	expect_file "$battery/charge_control_end_threshold" 80
+}
+
 test_save_and_restore() {
 	small_stack battery=1
 	battery=/sys/class/power_supply/cellmon-battery.0
