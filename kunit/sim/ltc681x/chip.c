@@ -155,39 +155,44 @@ static void timer_ran_out(struct ltc681x_chip *chip)
 		fall_asleep(chip);
 }
 
-static void pass_time(struct ltc681x_chip *chip, ktime_t now)
+static ktime_t next_timeout(const struct ltc681x_chip *chip)
 {
-	for (;;) {
-		ktime_t when = min3(chip->watchdog_end, chip->timer_end, chip->next_slot);
-
-		if (chip->busy || chip->reference_starting)
-			sim_ltc681x_adc_advance(chip, min(when, now));
-		if (when > now)
-			return;
-
-		if (when == chip->timer_end) {
-			timer_ran_out(chip);
-		} else if (when == chip->watchdog_end) {
-			watchdog_ran_out(chip, when);
-		} else {
-			chip->slot = (chip->slot + 1) % PWM_SLOTS;
-			chip->next_slot = ktime_add_ms(when, PWM_SLOT_MS);
-		}
-		sim_ltc681x_apply(chip, when);
-	}
+	return min3(chip->watchdog_end, chip->timer_end, chip->next_slot);
 }
 
-void sim_ltc681x_advance_chip(struct ltc681x_chip *chip, ktime_t now)
+static noinline void time_out(struct ltc681x_chip *chip)
 {
-	pass_time(chip, now);
-	if (chip->board->die_mc <= SHUTDOWN_MC || chip->asleep)
-		return;
+	ktime_t when = next_timeout(chip);
 
+	sim_ltc681x_adc_advance(chip, when);
+	if (when == chip->timer_end) {
+		timer_ran_out(chip);
+	} else if (when == chip->watchdog_end) {
+		watchdog_ran_out(chip, when);
+	} else {
+		chip->slot = (chip->slot + 1) % PWM_SLOTS;
+		chip->next_slot = ktime_add_ms(when, PWM_SLOT_MS);
+	}
+	sim_ltc681x_apply(chip, when);
+}
+
+static noinline void shut_down(struct ltc681x_chip *chip, ktime_t when)
+{
 	reset_settings(chip);
 	timer_ran_out(chip);
 	chip->thsd = true;
 	chip->surprised = true;
-	sim_ltc681x_apply(chip, now);
+	sim_ltc681x_apply(chip, when);
+}
+
+void sim_ltc681x_advance_chip(struct ltc681x_chip *chip, ktime_t now)
+{
+	while (next_timeout(chip) <= now)
+		time_out(chip);
+	if (chip->busy || chip->reference_starting)
+		sim_ltc681x_adc_advance(chip, now);
+	if (chip->board->die_mc > SHUTDOWN_MC && !chip->asleep)
+		shut_down(chip, now);
 }
 
 /* An LTC6804 can reset if it converts VD alone while its multiplexer is still at the top cell. */

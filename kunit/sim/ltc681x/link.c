@@ -93,7 +93,7 @@ void sim_ltc681x_link_select(struct ltc681x_chain *chain)
 }
 
 /* A chip that is wired to the host sees the level of chip select, and needs no edge. */
-static void start_clock(struct ltc681x_chain *chain, ktime_t now)
+static void join_late(struct ltc681x_chain *chain, ktime_t now)
 {
 	unsigned int wired = chain->sim->stack->reachable_chips;
 
@@ -115,32 +115,31 @@ static void start_clock(struct ltc681x_chain *chain, ktime_t now)
 
 static void keep_ports_up(struct ltc681x_chain *chain)
 {
-	unsigned int i;
+	struct ltc681x_chip *chip;
 
-	for_each_set_bit(i, &chain->listeners, LTC681X_MAX_CHIPS)
-		chain->chips[i].port_heard = chain->last_clock;
+	ltc681x_for_each_chip(chip, chain, chain->listeners)
+		chip->port_heard = chain->last_clock;
 }
 
 /* A host that stalls with chip select asserted loses the rest of its frame. */
 static void check_silence(struct ltc681x_chain *chain, ktime_t now)
 {
-	unsigned int i;
+	struct ltc681x_chip *chip;
 
 	if (now - chain->last_clock < LTC681X_MIN_IDLE_US * NSEC_PER_USEC)
 		return;
 
 	keep_ports_up(chain);
-	for_each_set_bit(i, &chain->listeners, LTC681X_MAX_CHIPS)
-		if (!sim_ltc681x_port_is_ready(&chain->chips[i], now))
-			stop_listening(chain, i);
+	ltc681x_for_each_chip(chip, chain, chain->listeners)
+		if (!sim_ltc681x_port_is_ready(chip, now))
+			stop_listening(chain, chip->board->index);
 }
 
-void sim_ltc681x_link_clock(struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
+void sim_ltc681x_link_start_clock(struct ltc681x_chain *chain, bool first_byte)
 {
-	if (!wire->index)
-		start_clock(chain, chain->sim->now);
+	if (first_byte)
+		join_late(chain, chain->sim->now);
 	check_silence(chain, chain->sim->now);
-	chain->last_clock = wire->byte_end;
 }
 
 void sim_ltc681x_link_deselect(struct ltc681x_chain *chain)

@@ -267,6 +267,8 @@ struct ltc681x_chain {
 	u8 header[4];
 	unsigned long targets;
 	enum ltc681x_group group;
+	u32 checked_hz;
+	int poll_delay;
 	ktime_t busy_until;
 	u8 shifted[LTC681X_MAX_CHIPS * LTC681X_PACKET_BYTES];
 	unsigned int shifted_count;
@@ -291,6 +293,11 @@ struct ltc681x_chain {
 	int unused_top_uv;
 	s64 missed_commands;
 };
+
+/* Over a mask of chips, from the bottom */
+#define ltc681x_for_each_chip(chip, chain, mask)					\
+	for (unsigned long left_ = (mask);						\
+	     left_ && ((chip) = &(chain)->chips[__ffs(left_)]); left_ &= left_ - 1)
 
 static inline unsigned int ltc681x_inputs(const struct ltc681x_part *part)
 {
@@ -374,7 +381,8 @@ void sim_ltc681x_drive_s_pins(struct ltc681x_chip *chip, ktime_t when);
 bool sim_ltc681x_port_is_ready(const struct ltc681x_chip *chip, ktime_t when);
 void sim_ltc681x_advance(struct ltc681x_chain *chain, ktime_t now);
 void sim_ltc681x_link_select(struct ltc681x_chain *chain);
-void sim_ltc681x_link_clock(struct ltc681x_chain *chain, const struct sim_spi_wire *wire);
+/* SCK starts, at the beginning of a frame or after a long pause. The caller keeps last_clock. */
+void sim_ltc681x_link_start_clock(struct ltc681x_chain *chain, bool first_byte);
 void sim_ltc681x_link_deselect(struct ltc681x_chain *chain);
 
 /* serial.c */

@@ -22,16 +22,7 @@
 #define PEC_POLYNOMIAL		(0x4599 << 1)
 #define PEC_SEED		(0x0010 << 1)
 
-#define for_each_chip(chip, chain, chips)						\
-	for (unsigned long left_ = (chips);						\
-	     left_ && ((chip) = ltc681x_lowest_chip(chain, left_)); left_ &= left_ - 1)
-
 static u16 pec_table[256];
-
-static struct ltc681x_chip *ltc681x_lowest_chip(struct ltc681x_chain *chain, unsigned long chips)
-{
-	return &chain->chips[__ffs(chips)];
-}
 
 void sim_ltc681x_make_pec_table(void)
 {
@@ -66,7 +57,7 @@ static void load_reply(struct ltc681x_chain *chain, ktime_t when)
 	struct ltc681x_chip *chip;
 	u8 packet[LTC681X_PACKET_BYTES];
 
-	for_each_chip(chip, chain, chain->targets & chain->listeners) {
+	ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners) {
 		u16 check;
 
 		sim_ltc681x_read_group(chip, chain->group, packet, when);
@@ -103,32 +94,35 @@ static enum ltc681x_phase start_poll(struct ltc681x_chain *chain)
 	if (!can_poll(chain))
 		return LTC681X_IGNORING;
 
+	chain->poll_delay = chain->addressed ? 0 : fls(chain->listeners);
 	chain->busy_until = 0;
-	for_each_chip(chip, chain, chain->targets & chain->listeners)
+	ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners)
 		if (chip->busy)
 			chain->busy_until = max(chain->busy_until, chip->job_end);
 
 	return LTC681X_POLLING;
 }
 
-/* A chain's answer takes a clock for each chip to come down, and is low until then. */
-static u8 poll(struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
+static u32 half_bit_ns(const struct sim_spi_wire *wire)
 {
-	unsigned int delay = chain->addressed ? 0 : fls(chain->listeners);
-	unsigned int clock = (wire->index - HEADER_BYTES) * BITS_PER_BYTE;
-	ktime_t when = chain->sim->now;
-	u32 bit_ns = (u32)(wire->byte_end - when) / BITS_PER_BYTE;
-	u8 byte = 0;
+	return NSEC_PER_SEC / 2 / wire->speed_hz;
+}
+
+/* A chain's answer takes a clock for each chip to come down, and is low until then. */
+static u8 poll(const struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
+{
+	int low_bits = chain->poll_delay - (wire->index - HEADER_BYTES) * BITS_PER_BYTE;
+	ktime_t now = chain->sim->now;
 
 	if (!(chain->targets & chain->listeners))
 		return 0xff;
 	if (wire->byte_end <= chain->busy_until)
 		return 0x00;
+	if (now < chain->busy_until)
+		low_bits = max_t(int, low_bits, DIV_ROUND_UP((u32)(chain->busy_until - now),
+							     2 * half_bit_ns(wire)));
 
-	for (unsigned int bit = 0; bit < BITS_PER_BYTE; bit++, when += bit_ns)
-		byte = byte << 1 | (clock + bit >= delay && when >= chain->busy_until);
-
-	return byte;
+	return 0xff >> clamp(low_bits, 0, BITS_PER_BYTE);
 }
 
 static void act_at_once(struct ltc681x_chip *chip, const struct ltc681x_command *command,
@@ -166,7 +160,7 @@ static enum ltc681x_phase run_command(struct ltc681x_chain *chain,
 			sim_violation(sim, "PLADC where an LTC6804 does not answer it");
 		return start_poll(chain);
 	default:
-		for_each_chip(chip, chain, chain->targets & chain->listeners)
+		ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners)
 			act_at_once(chip, command, when);
 		return LTC681X_IGNORING;
 	}
@@ -192,7 +186,7 @@ static void excuse_missed(struct ltc681x_chain *chain)
 {
 	struct ltc681x_chip *chip;
 
-	for_each_chip(chip, chain, chain->targets & ~chain->listeners) {
+	ltc681x_for_each_chip(chip, chain, chain->targets & ~chain->listeners) {
 		chip->job_surprises = true;
 		if (chain->phase == LTC681X_WRITING && chain->group == LTC681X_CFGA)
 			chip->surprised = true;
@@ -223,7 +217,7 @@ static enum ltc681x_phase take_header(struct ltc681x_chain *chain, ktime_t when)
 
 	sim_ltc681x_advance(chain, when);
 	chain->targets = find_targets(chain, word);
-	for_each_chip(chip, chain, chain->targets & chain->listeners) {
+	ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners) {
 		sim_ltc681x_feed_watchdog(chip, when);
 		if (!command && !chip->core_fault)
 			sim_ltc681x_start(chip, &job, when);
@@ -232,7 +226,7 @@ static enum ltc681x_phase take_header(struct ltc681x_chain *chain, ktime_t when)
 	return command ? run_command(chain, command, when) : start_poll(chain);
 }
 
-static void clock_comm(struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
+static noinline void clock_comm(struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
 {
 	unsigned int bytes = wire->index + 1 - HEADER_BYTES;
 	struct ltc681x_chip *chip;
@@ -240,29 +234,22 @@ static void clock_comm(struct ltc681x_chain *chain, const struct sim_spi_wire *w
 	if (bytes % BYTES_PER_COMM_WORD || bytes > COMM_WORDS * BYTES_PER_COMM_WORD)
 		return;
 
-	for_each_chip(chip, chain, chain->targets & chain->listeners)
+	ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners)
 		sim_ltc681x_send_word(chip, bytes / BYTES_PER_COMM_WORD - 1, wire);
 }
 
-/* The two rules of chip select count from a rising edge of SCK, in the middle of a bit. */
-static u32 half_bit_ns(const struct sim_spi_wire *wire)
+static noinline void check_wire(struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
 {
-	return NSEC_PER_SEC / 2 / wire->speed_hz;
-}
-
-static bool wire_is_usable(struct ltc681x_chain *chain, const struct sim_spi_wire *wire)
-{
-	if ((wire->mode & (SPI_MODE_X_MASK | SPI_LSB_FIRST | SPI_CS_HIGH)) != chain->spi_mode) {
+	chain->checked_hz = wire->speed_hz;
+	if ((wire->mode & (SPI_MODE_X_MASK | SPI_LSB_FIRST | SPI_CS_HIGH)) != chain->spi_mode)
 		sim_violation(chain->sim, "SPI mode %#x is not mode %u, top bit first", wire->mode,
 			      chain->spi_mode);
-		return false;
-	}
-	if (wire->speed_hz > MAX_SCK_HZ) {
+	else if (wire->speed_hz > MAX_SCK_HZ)
 		sim_violation(chain->sim, "SCK of %u Hz is above 1 MHz", wire->speed_hz);
-		return false;
-	}
+	else
+		return;
 
-	return true;
+	chain->phase = LTC681X_IGNORING;
 }
 
 void sim_ltc681x_select(struct cellmon_sim *sim, const struct sim_spi_wire *wire)
@@ -275,6 +262,7 @@ void sim_ltc681x_select(struct cellmon_sim *sim, const struct sim_spi_wire *wire
 	chain->phase = LTC681X_IN_COMMAND;
 	chain->shifted_count = 0;
 	chain->targets = 0;
+	chain->checked_hz = 0;
 	sim_ltc681x_link_select(chain);
 }
 
@@ -290,33 +278,38 @@ static u8 reply_byte(const struct ltc681x_chain *chain, unsigned int index)
 	return chain->listeners & senders ? chain->shifted[index] : 0xff;
 }
 
+static noinline void take_header_byte(struct ltc681x_chain *chain,
+				      const struct sim_spi_wire *wire, u8 mosi)
+{
+	chain->header[wire->index] = mosi;
+	if (wire->index + 1 == HEADER_BYTES)
+		chain->phase = take_header(chain, wire->byte_end);
+}
+
+/* The benchmark pays for every byte, so whatever is rare stays out of line. */
 u8 sim_ltc681x_exchange(struct cellmon_sim *sim, const struct sim_spi_wire *wire, u8 mosi)
 {
 	struct ltc681x_chain *chain = sim->model;
 
-	sim_ltc681x_link_clock(chain, wire);
-	if (chain->phase != LTC681X_IGNORING && !wire_is_usable(chain, wire))
-		chain->phase = LTC681X_IGNORING;
+	if (!wire->index || sim->now - chain->last_clock >= LTC681X_MIN_IDLE_US * NSEC_PER_USEC)
+		sim_ltc681x_link_start_clock(chain, !wire->index);
+	chain->last_clock = wire->byte_end;
+	if (wire->speed_hz != chain->checked_hz)
+		check_wire(chain, wire);
 
-	switch (chain->phase) {
-	case LTC681X_IN_COMMAND:
-		chain->header[wire->index] = mosi;
-		if (wire->index + 1 == HEADER_BYTES)
-			chain->phase = take_header(chain, wire->byte_end);
-		return 0xff;
-	case LTC681X_READING:
+	if (chain->phase == LTC681X_READING)
 		return reply_byte(chain, wire->index - HEADER_BYTES);
-	case LTC681X_WRITING:
-		chain->shifted[chain->shifted_count++ % sizeof(chain->shifted)] = mosi;
-		return 0xff;
-	case LTC681X_POLLING:
+	if (chain->phase == LTC681X_POLLING)
 		return poll(chain, wire);
-	case LTC681X_CLOCKING_COMM:
+
+	if (chain->phase == LTC681X_WRITING)
+		chain->shifted[chain->shifted_count++ % sizeof(chain->shifted)] = mosi;
+	else if (chain->phase == LTC681X_IN_COMMAND)
+		take_header_byte(chain, wire, mosi);
+	else if (chain->phase == LTC681X_CLOCKING_COMM)
 		clock_comm(chain, wire);
-		return 0xff;
-	default:
-		return 0xff;
-	}
+
+	return 0xff;
 }
 
 /* The last eight bytes stay in the bottom chip; any too many have left the top one. */
@@ -332,7 +325,7 @@ static void latch_write(struct ltc681x_chain *chain)
 	if (!whole)
 		sim_violation(sim, "a write has %u bytes of data, not %u", count, needed);
 
-	for_each_chip(chip, chain, chain->targets & chain->listeners) {
+	ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners) {
 		unsigned int index = chip->board->index;
 		unsigned int back = (chain->addressed ? 1 : index + 1) * sizeof(packet);
 
@@ -353,6 +346,7 @@ static void latch_write(struct ltc681x_chain *chain)
 	}
 }
 
+/* Both times count from a rising edge of SCK, in the middle of a bit. */
 static void check_chip_select(struct cellmon_sim *sim, const struct sim_spi_wire *wire)
 {
 	if (wire->setup_ns + half_bit_ns(wire) < MIN_CS_SETUP_NS)
@@ -378,7 +372,7 @@ void sim_ltc681x_deselect(struct cellmon_sim *sim, const struct sim_spi_wire *wi
 		if (!data_bytes || data_bytes % BYTES_PER_COMM_WORD)
 			sim_violation(sim, "STCOMM has %u clocks, not 24 for each byte",
 				      data_bytes * BITS_PER_BYTE);
-		for_each_chip(chip, chain, chain->targets & chain->listeners)
+		ltc681x_for_each_chip(chip, chain, chain->targets & chain->listeners)
 			chip->comm_spent = true;
 	}
 }
