@@ -31,6 +31,8 @@ int sim_register_node(struct cellmon_sim *sim, const struct software_node *node)
 /* faults.c */
 int sim_faults_create(struct cellmon_sim *sim);
 bool sim_frame_damaged(struct cellmon_sim *sim);
+/* Whether sim_frame_byte() would change nothing, for as long as the lock is held. */
+bool sim_frame_is_clean(struct cellmon_sim *sim);
 /* Sleep, if the controls say so, as a host that is preempted would. Without the lock. */
 void sim_stall(struct cellmon_sim *sim, bool in_frame);
 

@@ -124,6 +124,14 @@ enum sim_frame_fate sim_frame_begin(struct cellmon_sim *sim, unsigned int length
 	return fate;
 }
 
+bool sim_frame_is_clean(struct cellmon_sim *sim)
+{
+	const struct sim_faults *faults = sim->faults;
+
+	return !faults->flip_count && !faults->garble_key &&
+	       faults->stuck[SIM_TO_CHIP] == LINE_FREE && faults->stuck[SIM_TO_HOST] == LINE_FREE;
+}
+
 u8 sim_frame_byte(struct cellmon_sim *sim, enum sim_direction direction, unsigned int index,
 		  u8 byte)
 {

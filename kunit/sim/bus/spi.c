@@ -54,10 +54,12 @@ static void spi_catch_up(struct cellmon_sim *sim, ktime_t now)
 	struct sim_spi *bus = sim->bus;
 	const struct spi_transfer *transfer = bus->transfer;
 	struct sim_spi_wire *wire = &bus->wire;
+	bool clean;
 
 	if (!transfer)
 		return;
 
+	clean = sim_frame_is_clean(sim);
 	for (; bus->sent < transfer->len && bus->next_byte <= now; bus->sent++, wire->index++) {
 		u8 mosi = byte_to_send(bus);
 		u8 miso = bus->chip.idle_miso;
@@ -67,10 +69,12 @@ static void spi_catch_up(struct cellmon_sim *sim, ktime_t now)
 		bus->next_byte = wire->byte_end + bus->gap_ns;
 		wire->mosi_idle = bus->host.mosi_idles_high || mosi & 1;
 		if (bus->fate == SIM_FRAME_DELIVERED) {
-			mosi = sim_frame_byte(sim, SIM_TO_CHIP, wire->index, mosi);
+			if (!clean)
+				mosi = sim_frame_byte(sim, SIM_TO_CHIP, wire->index, mosi);
 			miso = bus->chip.exchange(sim, wire, mosi);
 		}
-		miso = sim_frame_byte(sim, SIM_TO_HOST, wire->index, miso);
+		if (!clean)
+			miso = sim_frame_byte(sim, SIM_TO_HOST, wire->index, miso);
 		if (transfer->rx_buf)
 			((u8 *)transfer->rx_buf)[bus->sent] = miso;
 	}
