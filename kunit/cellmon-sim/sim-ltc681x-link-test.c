@@ -189,6 +189,9 @@ static void heat_opens_the_switches(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 2);
 	rig_sim_set(host->rig, 151000, "chip1_die_mc");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 0);
+	write_all(host, WRCFGA, BYTES(REFON, 0, 0, 0, 0x04));
+	wait_us(3000);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "cell3_bled_ms"), 0);
 	rig_sim_set(host->rig, 30000, "chip1_die_mc");
 	KUNIT_EXPECT_EQ(test, read_group(host, RDSTATB)[5] & 1, 1);
 	KUNIT_EXPECT_EQ(test, read_group(host, RDSTATB)[5] & 1, 0);
@@ -342,7 +345,7 @@ static void refuses_boards_that_cannot_be_built(struct kunit *test)
 		struct cellmon_sim *sim = cellmon_sim_create(boards[i].board, boards[i].options);
 
 		KUNIT_ASSERT_PTR_EQ_MSG(test, sim, ERR_PTR(-EINVAL), "%s", boards[i].options);
-		KUNIT_EXPECT_TRUE_MSG(test, rig_logged(rig, boards[i].cause), "%s", boards[i].cause);
+		KUNIT_EXPECT_TRUE_MSG(test, rig_logged(rig, boards[i].cause), "board %u", i);
 	}
 }
 

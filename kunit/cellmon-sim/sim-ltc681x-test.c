@@ -56,7 +56,8 @@ static void every_result_is_in_its_place(struct kunit *test)
 /* By the clocks of a poll that follows the command, to within one of them. */
 static int busy_us(struct host *host, u16 command, unsigned int limit_us)
 {
-	unsigned int bit_us = limit_us > 15000 ? 100 : 1, bits = 0, bytes = limit_us / bit_us / 8 + 2;
+	unsigned int bit_us = limit_us > 15000 ? 100 : 1, bits = 0;
+	unsigned int bytes = limit_us / bit_us / 8 + 2;
 	const u8 *reply;
 
 	host->speed_hz = USEC_PER_SEC / bit_us;
@@ -111,7 +112,7 @@ static void takes_the_datasheets_time(struct kunit *test)
 	}
 }
 
-/* Table 5 at 26 Hz: cell 1 is measured by 29.8 ms, cell 6 by 178.9; they land at 182.6 and 201.3. */
+/* Table 5 at 26 Hz: cell 1 is measured by 29.8 ms and cell 2 by 59.6, long before they land. */
 static void results_land_one_by_one(struct kunit *test)
 {
 	static const int landed_us[] = { 182599, 186342, 190085, 193828, 197571, 201317 };
@@ -273,7 +274,8 @@ static unsigned int find_open_wires(struct host *host, unsigned int md, unsigned
 static void open_wires_need_the_datasheets_count(struct kunit *test)
 {
 	static const struct { unsigned int nf, md, conversions; bool found; } runs[] = {
-		{ 10, 2, 2, true }, { 100, 2, 10, true }, { 100, 2, 4, false }, { 1000, 3, 2, true },
+		{ 10, 2, 2, true }, { 100, 2, 10, true }, { 100, 2, 4, false },
+		{ 1000, 3, 2, true },
 	};
 	struct host *host = host_start(test, "ltc6811", 1, "cells=4");
 

@@ -211,15 +211,17 @@ static bool browns_out(struct ltc681x_chip *chip, const struct ltc681x_job *job)
 void sim_ltc681x_start(struct ltc681x_chip *chip, const struct ltc681x_job *job, ktime_t when)
 {
 	struct cellmon_sim *sim = chip->chain->sim;
+	bool excused = chip->job_surprises || sim_disturbed_since(sim, chip->job_start);
 	unsigned int number = chip->board->index + 1;
 
 	if (chip->lose_starts) {
 		chip->lose_starts--;
+		chip->job_surprises = true;
 		return;
 	}
 
 	if (chip->busy) {
-		if (!chip->job_surprises && !sim_disturbed_since(sim, chip->job_start))
+		if (!excused)
 			sim_violation(sim, "chip %u: start command %lld us before the end",
 				      number, ktime_us_delta(chip->job_end, when));
 		if (!chip->chain->busy_restarts)
@@ -227,7 +229,7 @@ void sim_ltc681x_start(struct ltc681x_chip *chip, const struct ltc681x_job *job,
 	}
 
 	if (browns_out(chip, job)) {
-		if (!sim_disturbed_since(sim, chip->job_start))
+		if (!excused)
 			sim_violation(sim, "chip %u: VD alone after all cells resets an LTC6804",
 				      number);
 		sim_ltc681x_power_on(chip, when);

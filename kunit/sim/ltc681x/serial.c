@@ -342,6 +342,8 @@ static void latch_write(struct ltc681x_chain *chain)
 			sim_ltc681x_reject_write(chip, chain->group);
 		} else if (!chip->core_fault) {
 			sim_ltc681x_write_group(chip, chain->group, packet, sim->now);
+			/* Thermal shutdown undoes it at once. */
+			sim_ltc681x_advance_chip(chip, sim->now);
 		}
 	}
 }
