@@ -12,8 +12,7 @@ maintainers:
 description:
   A daisy chain of up to 16 chips on one SPI chip select. Each measures three
   to six cells and two temperature inputs, and drives a discharge switch per
-  cell. With fewer than six cells, the top cell is on input 6 and the unused
-  inputs are those just below it.
+  cell. MISO and IRQ are open drain, and need pull-ups.
 
 allOf:
   - $ref: cell-monitor.yaml#
@@ -36,8 +35,25 @@ properties:
       minimum: 3
       maximum: 6
 
+  cell-input-masks:
+    description:
+      Inputs 1 and 6 always have cells. Without this property, the unused inputs
+      are those just below input 6. Four cells that are wired as in the
+      datasheet's figure 7-4 need 0x33.
+    minItems: 1
+    maxItems: 16
+    items:
+      enum: [0x23, 0x25, 0x27, 0x29, 0x2b, 0x2d, 0x2f, 0x31, 0x33, 0x35, 0x37,
+             0x39, 0x3b, 0x3d, 0x3f]
+
   clocks:
     description: The CLK pin of the bottom chip, 450 to 550 kHz.
+    maxItems: 1
+
+  pwms:
+    description:
+      A PWM that drives CLK, in place of a clock. Give a period from 1819 to
+      2222 ns that the controller can make exactly.
     maxItems: 1
 
   interrupts:
@@ -56,7 +72,10 @@ properties:
 required:
   - compatible
   - reg
-  - clocks
+
+oneOf:
+  - required: [clocks]
+  - required: [pwms]
 
 dependencies:
   wakeup-source: [interrupts]
@@ -76,11 +95,12 @@ examples:
             compatible = "atmel,ata6870n";
             reg = <0>;
             spi-max-frequency = <250000>;
-            clocks = <&monitor_clock>;
+            pwms = <&pwm 0 2000 0>;
             interrupts = <25 IRQ_TYPE_LEVEL_HIGH>;
             powerdown-gpios = <&gpio 24 GPIO_ACTIVE_LOW>;
             wakeup-source;
             cells-per-chip = <6 6 4>;
+            cell-input-masks = <0x3f 0x3f 0x33>;
             #address-cells = <2>;
             #size-cells = <0>;
 

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The ATA6870N driver against its model: what is particular to this chip. */
+#include <linux/device.h>
 #include <linux/module.h>
 
+#include "iio/cellmon/cellmon.h"
 #include "lib/harness.h"
 
 #define BOARD		"ata6870n"
 #define LSB_UV		1527
 #define STANDBY_MS	1000
 
-/* One scan then serves every read until the test asks for the next. */
+/* One scan serves every read until the test asks for the next, or a thermistor has settled. */
 static struct rig *start(struct kunit *test, const char *options)
 {
 	struct rig *rig = rig_start(test, BOARD, options);
@@ -48,15 +50,15 @@ static void describe_options(const char * const *options, char *description)
 }
 
 static const char * const boards[] = {
-	"chips=2 cells=3,4",
-	"chips=2 cells=3,4 irq=0 powerdown=0",
-	"chips=2 cells=3,4 irq=edge gpio-sleeps=1",
-	"chips=2 cells=3,4 pull-ups=0 power-down-ripples=1",
-	"chips=2 cells=3,4 clock-hz=450000 offset=385",
-	"chips=2 cells=3,4 clock-hz=550000 offset=435",
-	"chips=2 cells=3,4 enable-has-checksum=1",
-	"chips=2 cells=3,4 read-checksum=host",
-	"chips=2 cells=3,4 read-checksum=host enable-has-checksum=1",
+	"inputs=0x23,0x33",
+	"inputs=0x23,0x33 irq=0 powerdown=0",
+	"inputs=0x23,0x33 irq=edge gpio-sleeps=1",
+	"inputs=0x23,0x33 pull-ups=0 power-down-ripples=1",
+	"inputs=0x23,0x33 clock-hz=450000 offset=385",
+	"inputs=0x23,0x33 clock-hz=550000 offset=435",
+	"inputs=0x23,0x33 enable-has-checksum=1",
+	"inputs=0x23,0x33 read-checksum=host",
+	"inputs=0x23,0x33 read-checksum=host enable-has-checksum=1",
 };
 
 KUNIT_ARRAY_PARAM(boards, boards, describe_options);
@@ -112,6 +114,70 @@ static void unused_inputs_are_in_the_middle(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 4);
 }
 
+static void four_cells_follow_figure_7_4(struct kunit *test)
+{
+	struct rig *rig = start(test, "inputs=0x3f,0x33");
+
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "cell_input_masks"), "0x3f 0x33");
+	rig_write(rig, "1", CELL(9, "balance_switch_en"));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_discharge"), 0x10);
+	expect_fresh(rig, 9);
+	expect_cells_true(rig, 10);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+}
+
+static void four_cells_without_a_mask(struct kunit *test)
+{
+	struct rig *rig = start(test, "cells=6,4");
+
+	expect_cells_true(rig, 10);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+
+	rig = start(test, "inputs=0x3f,0x33 describe-inputs=0");
+	KUNIT_EXPECT_TRUE(test, strstr(rig_read(rig, "status"), "unwatched-cell"));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "0x33 in cell-input-masks"));
+}
+
+static void pwm_drives_clk(struct kunit *test)
+{
+	struct rig *rig;
+
+	rig_apply_overlay(test);
+	rig = start(test, "chips=1 irq=0 powerdown=0 of-node=/cellmon-test-pwm-good");
+	expect_fresh(rig, 6);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 1);
+
+	/* Half of 1 / 2200 ns, less what the controller rounds off. */
+	EXPECT_NEAR(test, rig_sim_get(rig, "spi_sck_hz"), 227272, 15000);
+	msleep(STANDBY_MS);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 0);
+	expect_fresh(rig, 1);
+	rig_unplug(rig);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 0);
+}
+
+static void probe_names_a_bad_pwm(struct kunit *test)
+{
+	static const u32 any[] = { 1 };
+	static const struct property_entry both[] = {
+		PROPERTY_ENTRY_U32_ARRAY("clocks", any), PROPERTY_ENTRY_U32_ARRAY("pwms", any), { }
+	};
+	struct rig *rig;
+
+	rig_apply_overlay(test);
+	rig = rig_create(test, BOARD, "chips=1 of-node=/cellmon-test-pwm-slow");
+	KUNIT_EXPECT_FALSE(test, rig_plug(rig, NULL));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "pwms: CLK is 446428 Hz"));
+
+	rig = rig_create(test, BOARD, "chips=1 of-node=/cellmon-test-pwm-none");
+	KUNIT_EXPECT_FALSE(test, rig_plug(rig, NULL));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "CLK needs either pwms or clocks"));
+
+	rig = rig_create(test, BOARD, "chips=1");
+	KUNIT_EXPECT_FALSE(test, rig_plug(rig, both));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "pwms and clocks both"));
+}
+
 struct refusal {
 	const char *options, *control;
 	int value;
@@ -128,6 +194,8 @@ static const struct refusal refusals[] = {
 	{ "chips=1 clock-hz=449999", .message = "CLK is 449999 Hz" },
 	{ "chips=1 clock-hz=550001", .message = "CLK is 550001 Hz" },
 	{ "chips=1 max-transfer=17", .message = "a frame of 18 bytes" },
+	{ "inputs=0x3f,0x1f", .message = "cell-input-masks: chip2 has 0x1f" },
+	{ "inputs=0x3e", .message = "cell-input-masks: chip1 has 0x3e" },
 	{ "chips=17 cells=3", .message = "cells-per-chip" },
 };
 
@@ -239,6 +307,106 @@ static void both_temperature_inputs(struct kunit *test)
 	}
 }
 
+/* 10 uF make a time constant of 74 ms at 0 C. Read early, the thermistor would seem hot. */
+static void thermistors_settle_after_power_returns(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, BOARD, "chips=2 cells=3 thermistor-nf=10000");
+	const char *ntc = rig_channel(rig, "chip2-ntc1");
+
+	rig_sim_set(rig, 0, "chip2_ntc1_mc");
+	msleep(2 * STANDBY_MS);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
+	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 0, 300);
+
+	rig_write(rig, "20", "sampling_frequency");
+	rig_sim_set(rig, 1, "chip2_reset");
+	for (int i = 0; i < 4; i++) {
+		msleep(55);
+		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 0, 300);
+	}
+}
+
+static void jump_is_confirmed_without_converting(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2 cells=3");
+	s64 conversions;
+
+	scan(rig);
+	conversions = rig_sim_get(rig, "conversions");
+	rig_sim_set(rig, 3300000, "cell5_uv");
+	expect_fresh(rig, 5);
+
+	/* TEMP2, and the cells. */
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "conversions") - conversions, 2);
+}
+
+static struct cellmon *chain_of(struct rig *rig)
+{
+	return dev_get_drvdata(cellmon_sim_device(rig->sim));
+}
+
+struct second_look {
+	struct cellmon_sim *sim;
+	struct cellmon_result results[2];
+};
+
+static int reset_before_the_reread(struct cellmon *cm, void *arg)
+{
+	static const struct cellmon_scan_request request;
+	struct second_look *look = arg;
+	int ret;
+
+	cm->info->chip_ops->scan(cm, &request, look->results);
+	ret = look->results[1].err ?: cellmon_sim_set(look->sim, "chip2_reset", 1);
+	cm->info->chip_ops->reread(cm, &request, 0x3, look->results);
+	return ret;
+}
+
+/* With no checksum, the zeros of a chip that was reset read as well as any result. */
+static void reread_refuses_a_lost_result(struct kunit *test)
+{
+	struct rig *rig = start(test, *(const char * const *)test->param_value);
+	struct second_look *look = kunit_kzalloc(test, sizeof(*look), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(test, look);
+	look->sim = rig->sim;
+	KUNIT_ASSERT_EQ(test, cellmon_call(chain_of(rig), reset_before_the_reread, look), 0);
+	KUNIT_EXPECT_EQ(test, look->results[0].err, 0);
+	EXPECT_NEAR(test, look->results[0].cell_uv[5], rig_sim_get(rig, "cell3_uv"), LSB_UV);
+	KUNIT_EXPECT_LT(test, look->results[1].err, 0);
+}
+
+static const char * const chains[] = {
+	"chips=1 thermistors=none",
+	"chips=10 thermistors=none clock-hz=450000 spi-host=imx",
+	"chips=5 thermistors=none read-checksum=host",
+};
+
+KUNIT_ARRAY_PARAM(chains, chains, describe_options);
+
+/* From standby, with offsets due, a new threshold, and a jump on every chip. */
+static void scan_time_covers_the_slowest_scan(struct kunit *test)
+{
+	struct rig *rig = start(test, *(const char * const *)test->param_value);
+	struct cellmon *cm = chain_of(rig);
+	ktime_t took;
+
+	for (int chip = 1; chip <= cm->num_chips; chip++) {
+		rig_write_int(rig, 2000000 + chip * 10000,
+			      "events/" CELL(6 * chip, "thresh_falling_value"));
+		rig_sim_set(rig, 3300000, "cell%d_uv", 6 * chip);
+		rig_sim_set(rig, 500000, "chip%d_aux2_uv", chip);
+	}
+	ssleep(61);
+
+	took = ktime_get();
+	rig_read(rig, "status");
+	took = ktime_get() - took;
+	kunit_info(test, "%lld us of %lld\n", ktime_to_us(took), ktime_to_us(cm->scan_time));
+	KUNIT_EXPECT_LE(test, took, cm->scan_time);
+	KUNIT_EXPECT_GE(test, 3 * took, cm->scan_time);
+}
+
 static void comparator_is_on_the_safe_side(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=1 offset=410");
@@ -256,14 +424,14 @@ static void comparator_is_on_the_safe_side(struct kunit *test)
 
 static void flagged_errors_cost_a_retry(struct kunit *test)
 {
-	struct rig *rig = start(test, "chips=2 cells=3");
+	struct rig *rig = start(test, "chips=2 cells=3 thermistors=none");
 	s64 conversions = rig_sim_get(rig, "conversions");
 
 	rig_sim_set(rig, 1, "chip1_comm_error");
 	rig_sim_set(rig, 1, "chip2_chk_error");
 	expect_fresh(rig, 4);
 
-	/* The cells twice, and TEMP2. */
+	/* TEMP2 twice, and the cells. */
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "conversions") - conversions, 3);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 }
@@ -296,6 +464,27 @@ static void wrong_readout_fails_the_chip(struct kunit *test)
 	expect_fresh(rig, 4);
 }
 
+static void one_failure_hides_no_other(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=3 cells=3 powerdown=0");
+
+	rig_sim_set(rig, 1, "irq_lost");
+	rig_sim_set(rig, 0x004, "chip2_burst_flips");
+	rig_sim_set(rig, 2, "reachable_chips");
+	rig_write(rig, "1", "self_test");
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "chip1: interrupt line");
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(4, "raw")), -EIO);
+
+	/* A test that does not reach chip 2 cannot clear it. */
+	rig_sim_set(rig, 0, "irq_lost");
+	rig_sim_set(rig, 1, "reachable_chips");
+	rig_write(rig, "1", "self_test");
+	rig_sim_set(rig, 3, "reachable_chips");
+	expect_fresh(rig, 7);
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(4, "raw")), -EIO);
+	KUNIT_EXPECT_TRUE(test, strstr(rig_read(rig, "status"), "self-test-failed"));
+}
+
 static const char * const hangs[] = { "chip2_stuck_ready", "chip2_never_ready" };
 
 KUNIT_ARRAY_PARAM(hangs, hangs, describe_options);
@@ -318,7 +507,7 @@ static void hung_chip_fails_alone(struct kunit *test)
 
 static void power_cycle_frees_a_hung_chip(struct kunit *test)
 {
-	struct rig *rig = start(test, "chips=2 cells=3");
+	struct rig *rig = start(test, "chips=2 cells=3 thermistors=none");
 
 	rig_sim_set(rig, 2, "%s", *(const char * const *)test->param_value);
 	for (int i = 0; i < 3; i++) {
@@ -348,6 +537,36 @@ static void deaf_host_still_opens_switches(struct kunit *test)
 	msleep(600);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 	KUNIT_EXPECT_LT(test, rig_try_read(rig, CELL(4, "raw")), 0);
+}
+
+static void unconfirmed_opening_fails_and_is_retried(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, BOARD, *(const char * const *)test->param_value);
+
+	rig_write(rig, "1", CELL(4, "balance_switch_en"));
+	rig_sim_set(rig, 1, "stuck_mosi");
+	for (int i = 0; i < 2; i++) {
+		KUNIT_EXPECT_LT(test, rig_try_write(rig, "manual", "balance_mode"), 0);
+		msleep(1100);
+	}
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 1);
+
+	rig_sim_set(rig, -1, "stuck_mosi");
+	msleep(1100);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
+	rig_write(rig, "manual", "balance_mode");
+}
+
+/* The bottom chip is the last to lose power. */
+static void power_down_opens_a_switch_out_of_reach(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, BOARD, "chips=4 cells=3 power-down-ripples=1");
+
+	rig_write(rig, "1", CELL(1, "balance_switch_en"));
+	rig_sim_set(rig, 1, "stuck_mosi");
+	KUNIT_EXPECT_LT(test, rig_try_write(rig, "0", CELL(1, "balance_switch_en")), 0);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
+	rig_sim_set(rig, -1, "stuck_mosi");
 }
 
 /* Every chip has its own pattern, which takes the most frames. */
@@ -389,6 +608,10 @@ static struct kunit_case ata6870n_cases[] = {
 	KUNIT_CASE_PARAM(works_on_every_board, boards_gen_params),
 	KUNIT_CASE(long_chains_slow_the_bus),
 	KUNIT_CASE(unused_inputs_are_in_the_middle),
+	KUNIT_CASE(four_cells_follow_figure_7_4),
+	KUNIT_CASE(four_cells_without_a_mask),
+	KUNIT_CASE(pwm_drives_clk),
+	KUNIT_CASE(probe_names_a_bad_pwm),
 	KUNIT_CASE_PARAM(probe_names_the_cause, refusals_gen_params),
 	KUNIT_CASE(refused_chain_is_left_open),
 	KUNIT_CASE(unheard_chain_is_left_open),
@@ -396,14 +619,21 @@ static struct kunit_case ata6870n_cases[] = {
 	KUNIT_CASE_PARAM(reset_chip_is_restored, readings_gen_params),
 	KUNIT_CASE(offsets_follow_drift),
 	KUNIT_CASE(both_temperature_inputs),
+	KUNIT_CASE(thermistors_settle_after_power_returns),
+	KUNIT_CASE(jump_is_confirmed_without_converting),
+	KUNIT_CASE_PARAM(reread_refuses_a_lost_result, readings_gen_params),
+	KUNIT_CASE_PARAM(scan_time_covers_the_slowest_scan, chains_gen_params),
 	KUNIT_CASE(comparator_is_on_the_safe_side),
 	KUNIT_CASE(flagged_errors_cost_a_retry),
 	KUNIT_CASE(lost_interrupt_is_survived),
 	KUNIT_CASE(wrong_readout_fails_the_chip),
+	KUNIT_CASE(one_failure_hides_no_other),
 	KUNIT_CASE_PARAM(hung_chip_fails_alone, hangs_gen_params),
 	KUNIT_CASE_PARAM(power_cycle_frees_a_hung_chip, hangs_gen_params),
 	KUNIT_CASE(stray_switch_is_found),
 	KUNIT_CASE_PARAM(deaf_host_still_opens_switches, readings_gen_params),
+	KUNIT_CASE_PARAM(unconfirmed_opening_fails_and_is_retried, readings_gen_params),
+	KUNIT_CASE(power_down_opens_a_switch_out_of_reach),
 	KUNIT_CASE(bleeding_is_hardly_interrupted),
 	KUNIT_CASE(wakeup_source_needs_an_interrupt),
 	{ }

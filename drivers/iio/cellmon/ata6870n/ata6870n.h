@@ -8,6 +8,7 @@
 #ifndef ATA6870N_H
 #define ATA6870N_H
 
+#include <linux/bitfield.h>
 #include <linux/bitops.h>
 #include <linux/bits.h>
 #include <linux/device.h>
@@ -22,6 +23,7 @@
 
 struct clk;
 struct gpio_desc;
+struct pwm_device;
 struct spi_device;
 
 #define ATA6870N_MAX_CHIPS		16
@@ -77,11 +79,18 @@ struct spi_device;
 #define ATA6870N_TEMP_CHANNEL		6
 #define ATA6870N_CHANNELS		7
 
+/* Indices of the temperature inputs among the core's auxiliary ones. */
+#define ATA6870N_TEMP1			0
+#define ATA6870N_TEMP2			1
+
 /* Identification, control, a burst and the checksum. */
 #define ATA6870N_MAX_FRAME		(2 + 1 + 2 * ATA6870N_CHANNELS + 1)
 
 /* How often anything is tried before it counts as failed. */
 #define ATA6870N_ATTEMPTS		4
+
+/* For the input filters to recover from the drop that bleeding causes. */
+#define ATA6870N_SETTLE_MS		10
 
 /* Table 7-7: 0 to 5 V, which may read 20 mV off. */
 #define ATA6870N_MIN_UV			(-20000)
@@ -92,18 +101,22 @@ struct spi_device;
  * struct ata6870n_chip - what the driver knows of one chip
  * @codes: its result registers, as last read
  * @offsets: the codes for 0 V
+ * @temp2: the code of TEMP2 in the last scan that measured it
  * @threshold: its undervoltage threshold register, or 0 if that is yet to be set
  * @requested: the inputs that the core wants discharged
  * @closed: its discharge register, as last read back
  * @err: why it last failed
+ * @excited_at: since when it has had the supply that TEMPREF comes from
  */
 struct ata6870n_chip {
 	u16 codes[ATA6870N_CHANNELS];
 	u16 offsets[ATA6870N_CHANNELS];
+	u16 temp2;
 	u16 threshold;
 	u8 requested;
 	u8 closed;
 	int err;
+	ktime_t excited_at;
 };
 
 /**
@@ -131,12 +144,14 @@ struct ata6870n_timer {
 };
 
 /**
- * struct ata6870n - a chain, under the core's lock
+ * struct ata6870n - a chain; once it is registered, only the scanner works on it
  * @cm: the core's view of it
  * @spi: the bus device
- * @clk: CLK
+ * @clk: CLK, unless that is @pwm
+ * @pwm: CLK, unless that is @clk
  * @powerdown: optional; powers the whole chain down
  * @sck_hz: the SPI clock
+ * @effective_sck_hz: what the controller makes of it
  * @gap_ns: the pause that CLK needs around each frame
  * @conversion_ns: the length of a conversion
  * @clocked: CLK is running
@@ -150,13 +165,17 @@ struct ata6870n_timer {
  * @checksummed: chips thought to have their checksum on
  * @calibrated: chips with usable offsets
  * @was_reset: chips whose reset the core has yet to hear of
+ * @holding: chips whose result registers hold what the last scan reported
+ * @may_bleed: chips that were told to close a switch and not since seen with none closed
+ * @test_passed: chips that have passed the part of the self test that is running
  * @bus_free: when the next frame may start
  * @settled: when the inputs will have settled from the last switching
- * @power_off_done: when the last power-down will have taken effect
+ * @power_on_allowed: when the last power-down has lasted for long enough
  * @calibration_due: when to measure the offsets again, on the boot time clock
  * @power_cycle_allowed: the earliest time for another power cycle
+ * @power_cycle_due: the next scan starts with one
  * @failed_scans: scans in a row in which a chip failed
- * @next_audit: the chip whose switches the next scan checks
+ * @next_switch_check: the chip whose switches the next scan checks
  * @irq_armed: bit 0 is set while the interrupt is enabled
  * @irq_lost: the last conversion ended without an interrupt
  * @converting: the interrupt is for @irq_wait and not for @timer
@@ -170,8 +189,10 @@ struct ata6870n {
 	struct cellmon *cm;
 	struct spi_device *spi;
 	struct clk *clk;
+	struct pwm_device *pwm;
 	struct gpio_desc *powerdown;
 	u32 sck_hz;
+	u32 effective_sck_hz;
 	u32 gap_ns;
 	u32 conversion_ns;
 	bool clocked;
@@ -185,14 +206,18 @@ struct ata6870n {
 	unsigned long checksummed;
 	unsigned long calibrated;
 	unsigned long was_reset;
+	unsigned long holding;
+	unsigned long may_bleed;
+	unsigned long test_passed;
 
 	ktime_t bus_free;
 	ktime_t settled;
-	ktime_t power_off_done;
+	ktime_t power_on_allowed;
 	ktime_t calibration_due;
 	ktime_t power_cycle_allowed;
+	bool power_cycle_due;
 	unsigned int failed_scans;
-	unsigned int next_audit;
+	unsigned int next_switch_check;
 
 	unsigned long irq_armed;
 	bool irq_lost;
@@ -208,55 +233,93 @@ struct ata6870n {
 
 #define ata6870n_for_each(chip, set) for_each_set_bit(chip, &(set), ATA6870N_MAX_CHIPS)
 
-/* ata6870n-bus.c: frames */
+static inline bool ata6870n_is_revision_b(int revid)
+{
+	return FIELD_GET(ATA6870N_REVID_REVISION, revid) == ATA6870N_REVISION_B;
+}
+
+static inline bool ata6870n_is_strapped(unsigned int chip, int revid)
+{
+	return !!(revid & ATA6870N_REVID_MFIRST) == !chip;
+}
+
+/* A file calls only those that stand before it here. */
+
+/* bus.c: frames */
 void ata6870n_bus_init(void);
 unsigned long ata6870n_last_irq_word(struct ata6870n *ata);
 int ata6870n_poll_irq_word(struct ata6870n *ata);
 int ata6870n_write_framed(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value,
 			  bool checksum);
 int ata6870n_write(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value);
-int ata6870n_peek(struct ata6870n *ata, unsigned int chip, u8 reg);
+int ata6870n_read_steady(struct ata6870n *ata, unsigned int chip, u8 reg);
 int ata6870n_read_once(struct ata6870n *ata, unsigned int chip, u8 reg);
 int ata6870n_read(struct ata6870n *ata, unsigned int chip, u8 reg);
 int ata6870n_read_codes(struct ata6870n *ata, unsigned int chip, bool twice);
+int ata6870n_setup_spi(struct ata6870n *ata, u32 clk_hz);
 
-/* ata6870n-config.c: keeping the chips' registers as they should be */
+/* clock.c: CLK */
+int ata6870n_get_clock(struct ata6870n *ata);
+int ata6870n_start_clock(struct ata6870n *ata);
+void ata6870n_stop_clock(struct ata6870n *ata);
+
+/* power.c: the power-down line */
+int ata6870n_get_powerdown(struct ata6870n *ata);
+unsigned int ata6870n_power_up_us(const struct ata6870n *ata);
+int ata6870n_power_up(struct ata6870n *ata);
+void ata6870n_power_down(struct ata6870n *ata);
+void ata6870n_cycle_power(struct ata6870n *ata);
+void ata6870n_count_scan(struct ata6870n *ata, bool failed);
+
+/* timer.c: the periods and ticks of the low-frequency timer */
+u32 ata6870n_timer_period_us(u8 period);
+u8 ata6870n_timer_period_for(u32 microhertz);
+bool ata6870n_timer_is_due(struct ata6870n *ata);
+bool ata6870n_timer_is_late(struct ata6870n *ata);
+void ata6870n_timer_elapsed(struct ata6870n *ata);
+void ata6870n_timer_interrupt(struct ata6870n *ata);
+void ata6870n_timer_set_timeout(struct ata6870n *ata);
+
+/* irq.c: the interrupt line */
+int ata6870n_request_irq(struct ata6870n *ata);
+void ata6870n_arm_irq(struct ata6870n *ata);
+bool ata6870n_wait_for_irq(struct ata6870n *ata, ktime_t deadline);
+
+/* config.c: keeping the chips' registers as they should be */
 void ata6870n_distrust(struct ata6870n *ata, unsigned long chips, int err);
 void ata6870n_update(struct ata6870n *ata, unsigned long chips, u8 reg, const u16 *values);
 void ata6870n_update_alike(struct ata6870n *ata, unsigned long chips, u8 reg, u16 value);
 void ata6870n_drive_switches(struct ata6870n *ata, unsigned long bleeding, bool verify);
 int ata6870n_read_status(struct ata6870n *ata, unsigned int chip);
+int ata6870n_set_checksum(struct ata6870n *ata, unsigned int chip);
 void ata6870n_configure_timer(struct ata6870n *ata);
 void ata6870n_configure(struct ata6870n *ata);
+
+/* identify.c: the chain against its description */
 int ata6870n_find_chain(struct ata6870n *ata);
 
-/* ata6870n-convert.c: one conversion */
-void ata6870n_arm_irq(struct ata6870n *ata);
-int ata6870n_request_irq(struct ata6870n *ata);
+/* switches.c: the core's requests */
+u64 ata6870n_set_switches(struct cellmon *cm, const u32 *closed);
+void ata6870n_open_switches(struct ata6870n *ata);
+
+/* convert.c: one conversion */
 unsigned long ata6870n_convert(struct ata6870n *ata, unsigned long chips, u8 operation);
 unsigned long ata6870n_collect(struct ata6870n *ata, unsigned long chips, u8 operation);
 
-/* ata6870n-scan.c: conversions to microvolts */
-u8 ata6870n_cells_to_inputs(unsigned int num_cells, u16 cells);
+/* scan.c: conversions to microvolts */
+ktime_t ata6870n_scan_time(const struct ata6870n *ata);
 void ata6870n_calibrate(struct ata6870n *ata, unsigned long chips);
-void ata6870n_scan(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *scans);
+void ata6870n_scan(struct cellmon *cm, const struct cellmon_scan_request *request,
+		   struct cellmon_result *results);
+void ata6870n_reread(struct cellmon *cm, const struct cellmon_scan_request *request, u64 chips,
+		     struct cellmon_result *results);
 
-/* ata6870n-power.c */
-int ata6870n_get_powerdown(struct ata6870n *ata);
-int ata6870n_power_up(struct ata6870n *ata);
-void ata6870n_power_down(struct ata6870n *ata);
-void ata6870n_recover(struct ata6870n *ata, bool failed);
+/* self-test.c */
+bool ata6870n_self_test(struct cellmon *cm, unsigned int step, struct cellmon_verdict *verdicts);
 
-/* ata6870n-selftest.c */
-int ata6870n_self_test(struct cellmon *cm, char *failure, size_t size);
-
-/* ata6870n-timer.c */
-bool ata6870n_timer_is_due(struct ata6870n *ata);
-void ata6870n_timer_elapsed(struct ata6870n *ata);
-void ata6870n_timer_interrupt(struct ata6870n *ata);
+/* trigger.c: the timer's users */
 void ata6870n_timer_suspend(struct cellmon *cm, bool may_wake);
 void ata6870n_timer_resume(struct cellmon *cm);
-void ata6870n_timer_init(struct ata6870n *ata);
-int ata6870n_timer_register(struct ata6870n *ata);
+int ata6870n_register_trigger(struct ata6870n *ata);
 
 #endif

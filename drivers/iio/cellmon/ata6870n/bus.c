@@ -14,6 +14,7 @@
 #define ATA6870N_DATA_AT	3
 #define ATA6870N_CONTROL_WRITE	BIT(0)
 #define ATA6870N_POLYNOMIAL	0x07
+#define ATA6870N_TYPICAL_CLK_HZ	500000
 
 DECLARE_CRC8_TABLE(ata6870n_crc_table);
 
@@ -86,6 +87,7 @@ static int ata6870n_transfer(struct ata6870n *ata, unsigned long chips, size_t l
 		return ret;
 	}
 
+	ata->effective_sck_hz = transfer.effective_speed_hz ?: ata->sck_hz;
 	cellmon_trace_frame(ata->cm, ata->tx, ata->rx, len);
 	return 0;
 }
@@ -159,7 +161,7 @@ static u16 ata6870n_reply(struct ata6870n *ata, u8 reg)
 }
 
 /* Read a chip whose checksum may be on or off, until it says the same twice running. */
-int ata6870n_peek(struct ata6870n *ata, unsigned int chip, u8 reg)
+int ata6870n_read_steady(struct ata6870n *ata, unsigned int chip, u8 reg)
 {
 	int value = -EBADMSG;
 
@@ -231,6 +233,42 @@ int ata6870n_read_codes(struct ata6870n *ata, unsigned int chip, bool twice)
 	for (int input = ATA6870N_CELL_INPUTS - 1; input >= 0; input--, word += 2)
 		codes[input] = get_unaligned_be16(word) & ATA6870N_CODE_MASK;
 	codes[ATA6870N_TEMP_CHANNEL] = get_unaligned_be16(word) & ATA6870N_CODE_MASK;
+
+	return 0;
+}
+
+/* Table 7-8, which is for the typical CLK. A slower CLK slows SCK in proportion. */
+static u32 ata6870n_max_sck(u32 clk_hz, unsigned int num_chips)
+{
+	u32 hz = min_t(u32, clk_hz, ATA6870N_TYPICAL_CLK_HZ);
+
+	if (num_chips <= 5)
+		return hz / 2;
+	if (num_chips <= 9)
+		return hz / 4;
+	return hz / 8;
+}
+
+int ata6870n_setup_spi(struct ata6870n *ata, u32 clk_hz)
+{
+	struct spi_device *spi = ata->spi;
+	int ret;
+
+	if (min(spi_max_transfer_size(spi), spi_max_message_size(spi)) < ATA6870N_MAX_FRAME)
+		return dev_err_probe(&spi->dev, -EMSGSIZE,
+				     "the SPI controller cannot send a frame of %d bytes\n",
+				     ATA6870N_MAX_FRAME);
+
+	ata->sck_hz = min_not_zero(spi->max_speed_hz, ata6870n_max_sck(clk_hz, ata->cm->num_chips));
+	if (ata->sck_hz < spi->controller->min_speed_hz)
+		return dev_err_probe(&spi->dev, -EINVAL,
+				     "the SPI controller cannot run as slowly as %u Hz\n",
+				     ata->sck_hz);
+
+	spi->mode = (spi->mode & ~SPI_MODE_X_MASK) | SPI_MODE_0;
+	ret = spi_setup(spi);
+	if (ret)
+		return dev_err_probe(&spi->dev, ret, "cannot set SPI mode 0\n");
 
 	return 0;
 }

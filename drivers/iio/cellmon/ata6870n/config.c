@@ -6,14 +6,9 @@
  * the trusted set, and ata6870n_configure() brings it back from any state.
  */
 
-#include <linux/bitfield.h>
-#include <linux/dev_printk.h>
-#include <linux/device.h>
+#include <linux/string.h>
 
 #include "ata6870n.h"
-
-/* For the input filters to recover from the drop that bleeding causes. */
-#define ATA6870N_SETTLE_MS	10
 
 /*
  * These arise only in a scan or a write, whose Status read or read-back finds
@@ -29,6 +24,7 @@ void ata6870n_distrust(struct ata6870n *ata, unsigned long chips, int err)
 	ata6870n_for_each(chip, chips)
 		ata->chips[chip].err = err;
 	ata->trusted &= ~chips;
+	ata->holding &= ~chips;
 }
 
 /* Chips that get the same value share a frame. */
@@ -100,7 +96,7 @@ void ata6870n_update_alike(struct ata6870n *ata, unsigned long chips, u8 reg, u1
 }
 
 /* A chip that cannot be heard may still be listening. */
-static void ata6870n_open_blindly(struct ata6870n *ata, unsigned long chips)
+static void ata6870n_open_unverified(struct ata6870n *ata, unsigned long chips)
 {
 	static const u16 open[ATA6870N_MAX_CHIPS];
 
@@ -113,7 +109,7 @@ static void ata6870n_open_blindly(struct ata6870n *ata, unsigned long chips)
  */
 void ata6870n_drive_switches(struct ata6870n *ata, unsigned long bleeding, bool verify)
 {
-	unsigned long trusted = ata->trusted, changed = 0;
+	unsigned long trusted = ata->trusted, changed = 0, closing = 0;
 	u16 values[ATA6870N_MAX_CHIPS] = { };
 	unsigned int chip;
 
@@ -122,13 +118,16 @@ void ata6870n_drive_switches(struct ata6870n *ata, unsigned long bleeding, bool 
 			values[chip] = ata->chips[chip].requested;
 		if (values[chip] != ata->chips[chip].closed)
 			changed |= BIT(chip);
+		if (values[chip])
+			closing |= BIT(chip);
 		ata->chips[chip].closed = values[chip];
 	}
 	if (!changed && !verify)
 		return;
 
 	ata6870n_update(ata, changed, ATA6870N_DISCHARGE, values);
-	ata6870n_open_blindly(ata, trusted & ~ata->trusted);
+	ata6870n_open_unverified(ata, trusted & ~ata->trusted);
+	ata->may_bleed = closing | (ata->may_bleed & ~ata->trusted);
 }
 
 /*
@@ -194,10 +193,10 @@ void ata6870n_configure_timer(struct ata6870n *ata)
 }
 
 /* The datasheet does not say how the write that changes the setting is framed: try both. */
-static int ata6870n_set_checksum(struct ata6870n *ata, unsigned int chip)
+int ata6870n_set_checksum(struct ata6870n *ata, unsigned int chip)
 {
 	for (int i = 0; ; i++) {
-		int ctrl = ata6870n_peek(ata, chip, ATA6870N_CTRL);
+		int ctrl = ata6870n_read_steady(ata, chip, ATA6870N_CTRL);
 		bool on;
 
 		if (ctrl < 0)
@@ -218,22 +217,12 @@ static int ata6870n_set_checksum(struct ata6870n *ata, unsigned int chip)
 	}
 }
 
-static bool ata6870n_is_revision_b(int revid)
-{
-	return FIELD_GET(ATA6870N_REVID_REVISION, revid) == ATA6870N_REVISION_B;
-}
-
-static bool ata6870n_is_strapped(unsigned int chip, int revid)
-{
-	return !!(revid & ATA6870N_REVID_MFIRST) == !chip;
-}
-
 /* Get a chip in any state to where it understands the chain's frames. */
-static int ata6870n_greet(struct ata6870n *ata, unsigned int chip)
+static int ata6870n_establish_link(struct ata6870n *ata, unsigned int chip)
 {
 	int ret;
 
-	ret = ata6870n_peek(ata, chip, ATA6870N_REVID);
+	ret = ata6870n_read_steady(ata, chip, ATA6870N_REVID);
 	if (ret < 0)
 		return ret;
 	if (!ata6870n_is_revision_b(ret) || !ata6870n_is_strapped(chip, ret))
@@ -241,11 +230,12 @@ static int ata6870n_greet(struct ata6870n *ata, unsigned int chip)
 
 	/* Unlike the power-on flag, the mask's reset value survives being read. */
 	if (ata->configured & BIT(chip)) {
-		ret = ata6870n_peek(ata, chip, ATA6870N_IRQ_MASK);
+		ret = ata6870n_read_steady(ata, chip, ATA6870N_IRQ_MASK);
 		if (ret < 0)
 			return ret;
 		if (!ret) {
 			ata->chips[chip].requested = 0;
+			ata->chips[chip].excited_at = ktime_get();
 			ata->was_reset |= BIT(chip);
 			ata->configured &= ~BIT(chip);
 			ata->checksummed &= ~BIT(chip);
@@ -263,7 +253,7 @@ void ata6870n_configure(struct ata6870n *ata)
 	unsigned int chip;
 
 	ata6870n_for_each(chip, doubtful) {
-		int ret = ata6870n_greet(ata, chip);
+		int ret = ata6870n_establish_link(ata, chip);
 
 		if (ret)
 			ata6870n_distrust(ata, BIT(chip), ret);
@@ -273,7 +263,7 @@ void ata6870n_configure(struct ata6870n *ata)
 		ata->chips[chip].threshold = 0;
 	}
 
-	ata6870n_open_blindly(ata, doubtful);
+	ata6870n_open_unverified(ata, doubtful);
 	if (!found)
 		return;
 
@@ -290,80 +280,4 @@ void ata6870n_configure(struct ata6870n *ata)
 			bleeding |= BIT(chip);
 	ata6870n_drive_switches(ata, bleeding, true);
 	ata->configured |= ata->trusted;
-}
-
-static int ata6870n_check_identity(struct ata6870n *ata, unsigned int chip)
-{
-	int revid = ata6870n_peek(ata, chip, ATA6870N_REVID);
-	struct device *dev = ata->cm->dev;
-
-	if (revid < 0)
-		return dev_err_probe(dev, revid, "chip%u: no steady reply; check the SPI lines\n",
-				     chip + 1);
-	if (!revid && !chip)
-		return dev_err_probe(dev, -ENODEV,
-				     "replies are all zeros; check CLK, PD_N and the pull-up on MISO\n");
-	if (!revid)
-		return dev_err_probe(dev, -ENODEV,
-				     "chip%u does not answer: the chain ends after %u of the %u chips in cells-per-chip\n",
-				     chip + 1, chip, ata->cm->num_chips);
-	if (revid == GENMASK(4, 0))
-		return dev_err_probe(dev, -ENODEV,
-				     "chip%u: replies are all ones; check its supply, PD_N and MISO\n",
-				     chip + 1);
-	if (!ata6870n_is_revision_b(revid))
-		return dev_err_probe(dev, -ENODEV, "chip%u: unknown revision %lu\n", chip + 1,
-				     FIELD_GET(ATA6870N_REVID_REVISION, revid));
-	if (!ata6870n_is_strapped(chip, revid))
-		return dev_err_probe(dev, -ENODEV, "chip%u: MFIRST must be tied %s\n", chip + 1,
-				     chip ? "low" : "high");
-
-	return 0;
-}
-
-/* The datasheet says both that the chip sends the checksum of a read and that the host does. */
-static bool ata6870n_checksum_works(struct ata6870n *ata)
-{
-	for (int i = 0; i < 2; i++)
-		if (!ata6870n_set_checksum(ata, 0) && ata6870n_read(ata, 0, ATA6870N_CTRL) >= 0)
-			return true;
-
-	return false;
-}
-
-/* Check the chain against its description, and configure it. */
-int ata6870n_find_chain(struct ata6870n *ata)
-{
-	unsigned int chip;
-	int ret = 0;
-
-	ata6870n_for_each(chip, ata->all) {
-		ret = ata6870n_check_identity(ata, chip);
-		if (ret)
-			break;
-	}
-
-	/* Even in a chain that is refused, an earlier host may have left switches closed. */
-	if (ret && !chip) {
-		ata6870n_write_framed(ata, ata->all, ATA6870N_DISCHARGE, 0, true);
-		ata6870n_write_framed(ata, ata->all, ATA6870N_DISCHARGE, 0, false);
-		return ret;
-	}
-
-	ata->checksum = true;
-	if (!ata6870n_checksum_works(ata)) {
-		dev_warn(ata->cm->dev,
-			 "the checksum does not work; reading everything twice instead\n");
-		ata->checksum = false;
-		ata->toggle_differs = false;
-	}
-
-	for (int i = 0; i < ATA6870N_ATTEMPTS && ata->trusted != ata->all; i++)
-		ata6870n_configure(ata);
-	if (ret || ata->trusted == ata->all)
-		return ret;
-
-	chip = ffz(ata->trusted);
-	return dev_err_probe(ata->cm->dev, ata->chips[chip].err,
-			     "chip%u does not keep its configuration\n", chip + 1);
 }

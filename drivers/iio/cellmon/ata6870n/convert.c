@@ -6,7 +6,6 @@
  * started and set after it. The IRQ word of the start frame shows the former.
  */
 
-#include <linux/interrupt.h>
 #include <linux/spi/spi.h>
 
 #include "ata6870n.h"
@@ -14,42 +13,6 @@
 /* How long past its nominal end a conversion is waited for, and in what steps. */
 #define ATA6870N_GRACE_US	2000
 #define ATA6870N_POLL_US	250
-
-/* The line stays high until Status is read, which sleeps; so each arming is for one shot. */
-static irqreturn_t ata6870n_interrupt(int irq, void *data)
-{
-	struct ata6870n *ata = data;
-
-	disable_irq_nosync(irq);
-	clear_bit_unlock(0, &ata->irq_armed);
-
-	if (READ_ONCE(ata->converting))
-		wake_up(&ata->irq_wait);
-	else
-		ata6870n_timer_interrupt(ata);
-
-	return IRQ_HANDLED;
-}
-
-void ata6870n_arm_irq(struct ata6870n *ata)
-{
-	if (!test_and_set_bit_lock(0, &ata->irq_armed))
-		enable_irq(ata->spi->irq);
-}
-
-int ata6870n_request_irq(struct ata6870n *ata)
-{
-	struct device *dev = ata->cm->dev;
-	int ret;
-
-	init_waitqueue_head(&ata->irq_wait);
-	ret = devm_request_any_context_irq(dev, ata->spi->irq, ata6870n_interrupt, IRQF_NO_AUTOEN,
-					   dev_name(dev), ata);
-	if (ret < 0)
-		return dev_err_probe(dev, ret, "cannot get the interrupt\n");
-
-	return 0;
-}
 
 /* Returns the chips that were started with no flag pending. */
 static unsigned long ata6870n_start(struct ata6870n *ata, unsigned long chips, u8 operation)
@@ -70,7 +33,9 @@ static unsigned long ata6870n_start(struct ata6870n *ata, unsigned long chips, u
 			return 0;
 		}
 
+		/* A result that nobody asked for has replaced the one before it. */
 		pending = ata6870n_last_irq_word(ata) & ata->trusted;
+		ata->holding &= ~(chips | pending);
 		if (!pending)
 			return chips;
 		if (i == ATA6870N_ATTEMPTS - 1)
@@ -89,12 +54,12 @@ static unsigned long ata6870n_start(struct ata6870n *ata, unsigned long chips, u
 }
 
 /* Checks that cost no time, since the bus is idle during a conversion. */
-static void ata6870n_audit(struct ata6870n *ata, unsigned long chips, u8 operation)
+static void ata6870n_check_registers(struct ata6870n *ata, unsigned long chips, u8 operation)
 {
-	unsigned int chip = ata->next_audit;
+	unsigned int chip = ata->next_switch_check;
 
 	/* Nothing else would open a switch that closed unasked while no other moves. */
-	ata->next_audit = (chip + 1) % ata->cm->num_chips;
+	ata->next_switch_check = (chip + 1) % ata->cm->num_chips;
 	if (ata->trusted & BIT(chip) &&
 	    ata6870n_read(ata, chip, ATA6870N_DISCHARGE) != ata->chips[chip].closed)
 		ata6870n_distrust(ata, BIT(chip), -EIO);
@@ -109,13 +74,6 @@ static void ata6870n_audit(struct ata6870n *ata, unsigned long chips, u8 operati
 		if (value < 0 || (value | ATA6870N_OP_START) != operation)
 			ata6870n_distrust(ata, BIT(chip), -EIO);
 	}
-}
-
-static bool ata6870n_wait_for_irq(struct ata6870n *ata, ktime_t deadline)
-{
-	ktime_t left = max_t(ktime_t, ktime_sub(deadline, ktime_get()), 1);
-
-	return !wait_event_hrtimeout(ata->irq_wait, !test_bit(0, &ata->irq_armed), left);
 }
 
 static unsigned long ata6870n_poll_ready(struct ata6870n *ata, unsigned long chips)
@@ -177,7 +135,7 @@ unsigned long ata6870n_convert(struct ata6870n *ata, unsigned long chips, u8 ope
 	WRITE_ONCE(ata->converting, true);
 	if (ata->spi->irq > 0)
 		ata6870n_arm_irq(ata);
-	ata6870n_audit(ata, chips, operation);
+	ata6870n_check_registers(ata, chips, operation);
 	ready = ata6870n_wait(ata, chips, end);
 	WRITE_ONCE(ata->converting, false);
 
@@ -236,7 +194,7 @@ static int ata6870n_collect_chip(struct ata6870n *ata, unsigned int chip, u8 ope
 		return -ESTALE;
 	}
 
-	/* A garbled offset would spoil the scan that confirms a jump as well. */
+	/* Nothing else would confirm an offset. */
 	ret = ata6870n_read_codes(ata, chip, operation == ATA6870N_MEASURE_OFFSETS);
 	if (ret)
 		return ret;

@@ -2,6 +2,7 @@
 /* ATA6870N: a self test, made of ordinary operations because the chip has none. */
 
 #include <linux/kernel.h>
+#include <linux/string.h>
 
 #include "ata6870n.h"
 
@@ -41,11 +42,12 @@ static unsigned long ata6870n_test_conversion(struct ata6870n *ata)
 	return ata6870n_collect(ata, chips, ATA6870N_MEASURE_CELLS);
 }
 
+/* The line to the host is the bottom chip's. */
 static unsigned long ata6870n_test_interrupt(struct ata6870n *ata)
 {
 	unsigned long chips = ata6870n_test_conversion(ata);
 
-	return ata->irq_lost ? 0 : chips;
+	return ata->irq_lost ? chips & ~BIT(0) : chips;
 }
 
 static unsigned long ata6870n_test_offsets(struct ata6870n *ata)
@@ -94,51 +96,62 @@ static unsigned long ata6870n_test_comparator(struct ata6870n *ata)
 	return chips & ata6870n_trips_on(ata, ATA6870N_CODE_MASK, ATA6870N_ALL_INPUTS);
 }
 
-/* The other faults leave the results right, or fail a scan by themselves. */
-static void ata6870n_judge_readout(struct ata6870n *ata, unsigned long passed)
-{
-	unsigned long heard = passed | ata->trusted;
-	unsigned int chip;
-
-	ata6870n_for_each(chip, heard)
-		ata->cm->chips[chip].measures_wrong = !(passed & BIT(chip));
-}
-
-static const struct {
+/* Other faults than one that @spoils_results leave them right, or fail a scan by themselves. */
+static const struct ata6870n_test {
 	const char *name;
 	unsigned long (*run)(struct ata6870n *ata);
-	void (*judge)(struct ata6870n *ata, unsigned long passed);
+	bool spoils_results;
 } ata6870n_tests[] = {
 	{ "link", ata6870n_test_link },
 	{ "registers", ata6870n_test_registers },
 	{ "conversion", ata6870n_test_conversion },
 	{ "interrupt line", ata6870n_test_interrupt },
 	{ "offset", ata6870n_test_offsets },
-	{ "readout", ata6870n_test_readout, ata6870n_judge_readout },
+	{ "readout", ata6870n_test_readout, .spoils_results = true },
 	{ "undervoltage comparator", ata6870n_test_comparator },
 };
 
-int ata6870n_self_test(struct cellmon *cm, char *failure, size_t size)
+static void ata6870n_record_verdicts(struct ata6870n *ata, const struct ata6870n_test *test,
+				     struct cellmon_verdict *verdicts)
 {
+	unsigned long tested = ata->test_passed | ata->trusted;
+	unsigned int chip;
+
+	/* A chip that failed and cannot be set up again is out of reach, and may be sound. */
+	ata6870n_configure(ata);
+
+	ata6870n_for_each(chip, ata->all) {
+		struct cellmon_verdict *verdict = &verdicts[chip];
+		bool passed = ata->test_passed & BIT(chip);
+
+		if (test->spoils_results && tested & BIT(chip))
+			ata->cm->chips[chip].measures_wrong = !passed;
+
+		if (passed)
+			continue;
+		if (!(ata->trusted & BIT(chip)))
+			verdict->incomplete = true;
+		else if (!verdict->failure[0])
+			strscpy(verdict->failure, test->name, sizeof(verdict->failure));
+	}
+}
+
+/* Noise on the bus is not a fault of a chip, so each test has several steps to pass in. */
+bool ata6870n_self_test(struct cellmon *cm, unsigned int step, struct cellmon_verdict *verdicts)
+{
+	const struct ata6870n_test *test = &ata6870n_tests[step / ATA6870N_ATTEMPTS];
+	unsigned int attempt = step % ATA6870N_ATTEMPTS;
 	struct ata6870n *ata = cm->priv;
 
-	for (size_t test = 0; test < ARRAY_SIZE(ata6870n_tests); test++) {
-		unsigned long passed = 0;
+	if (!attempt)
+		ata->test_passed = 0;
 
-		/* Noise on the bus is not a fault of a chip. */
-		for (int i = 0; i < ATA6870N_ATTEMPTS && passed != ata->all; i++) {
-			ata6870n_configure(ata);
-			passed |= ata6870n_tests[test].run(ata);
-		}
-		if (ata6870n_tests[test].judge)
-			ata6870n_tests[test].judge(ata, passed);
-
-		if (passed != ata->all) {
-			snprintf(failure, size, "chip%u: %s", (unsigned int)ffz(passed) + 1,
-				 ata6870n_tests[test].name);
-			return -EIO;
-		}
+	if (ata->test_passed != ata->all) {
+		ata6870n_configure(ata);
+		ata->test_passed |= test->run(ata);
 	}
+	if (attempt == ATA6870N_ATTEMPTS - 1)
+		ata6870n_record_verdicts(ata, test, verdicts);
 
-	return 0;
+	return step + 1 < ARRAY_SIZE(ata6870n_tests) * ATA6870N_ATTEMPTS;
 }
