@@ -10,9 +10,9 @@ maintainers:
   - The cellmon project <maintainers@cellmon.invalid>
 
 description:
-  A chain of up to 63 chips with 2 to 7 cells each, wired from input 1 up. The
-  host's lines go to the bottom chip, which is the master. All other properties
-  apply to every chip.
+  A chain of up to 63 chips with 2 to 7 cells each. The host's lines go to the
+  bottom chip, which is the master. All other properties apply to every chip.
+  REF_T can give 900 uA to the thermistors and all else that it feeds.
 
 properties:
   compatible:
@@ -40,8 +40,18 @@ properties:
       minimum: 2
       maximum: 7
 
+  cell-input-masks:
+    description: Without this property, cells are wired from input 1 up.
+    minItems: 1
+    maxItems: 63
+    items:
+      maximum: 0x7f
+
   wake-gpios:
-    description: WAKE_IN, which is active low and wants an open drain.
+    description:
+      Pulls WAKE_IN low while asserted. Active high if it drives the gate of a
+      transistor, as in the datasheet's circuits; active low and open drain if
+      it is wired to the pin.
     maxItems: 1
 
   trigger-gpios:
@@ -144,7 +154,7 @@ examples:
             spi-max-frequency = <1000000>;
             spi-cpha;
             cells-per-chip = <7 7 4>;
-            wake-gpios = <&gpio 5 (GPIO_ACTIVE_LOW | GPIO_OPEN_DRAIN)>;
+            wake-gpios = <&gpio 5 GPIO_ACTIVE_HIGH>;
             trigger-gpios = <&gpio 6 GPIO_ACTIVE_HIGH>;
             interrupts = <7 IRQ_TYPE_EDGE_RISING>;
             ams,link-frequency-hz = <20000>;

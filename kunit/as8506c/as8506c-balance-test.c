@@ -204,6 +204,48 @@ static void stops_charging_when_a_threshold_moves(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "blocked:overvoltage");
 }
 
+static void balances_cells_on_any_inputs(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c", "inputs=0x43,0x31");
+
+	set_cells(rig, 6, TARGET_UV - 20000, 0);
+	rig_sim_set(rig, TARGET_UV + 40000, "cell5_uv");
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+	rig_write_int(rig, TARGET_UV, TARGET);
+	msleep(6000);
+	for (int n = 1; n <= 6; n++) {
+		KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(n, "balance_switch_en")), n == 5);
+		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell%d_closures", n), n == 5);
+	}
+}
+
+static const struct outage {
+	const char *control;
+	int broken, mended;
+} outages[] = {
+	{ "stuck_trig", 1, -1 },
+	{ "reachable_chips", 1, 2 },
+	{ "stuck_mosi", 1, -1 },
+};
+
+KUNIT_ARRAY_PARAM_DESC(outage, outages, control);
+
+static void reports_a_stop_that_it_cannot_confirm(struct kunit *test)
+{
+	const struct outage *outage = test->param_value;
+	struct rig *rig = start_round(test, "chips=2 cells=3,3");
+
+	rig_sim_set(rig, outage->broken, "%s", outage->control);
+	KUNIT_EXPECT_LT(test, rig_try_write(rig, "0", TARGET), 0);
+	KUNIT_EXPECT_LT(test, rig_try_write(rig, "manual", "balance_mode"), 0);
+
+	rig_sim_set(rig, outage->mended, "%s", outage->control);
+	msleep(1500);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
+	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 0xfff);
+	rig_write(rig, "manual", "balance_mode");
+}
+
 static void stops_when_unbound(struct kunit *test)
 {
 	struct rig *rig = start_round(test, "chips=2 cells=3,3");
@@ -278,6 +320,8 @@ static struct kunit_case as8506c_balance_cases[] = {
 	KUNIT_CASE_PARAM(stops_at_a_fault, fault_gen_params),
 	KUNIT_CASE(balances_through_a_warning),
 	KUNIT_CASE(stops_charging_when_a_threshold_moves),
+	KUNIT_CASE(balances_cells_on_any_inputs),
+	KUNIT_CASE_PARAM(reports_a_stop_that_it_cannot_confirm, outage_gen_params),
 	KUNIT_CASE(stops_when_unbound),
 	KUNIT_CASE(stops_a_round_that_has_just_begun),
 	KUNIT_CASE(keeps_a_long_slot_whole),

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The AS8506C driver against its model: probing and measuring. */
+#include <linux/device.h>
 #include <linux/module.h>
 
+#include "iio/cellmon/cellmon.h"
 #include "as8506c-rig.h"
 
 static void expect_fresh_cells(struct rig *rig, int cells, int first_uv)
@@ -16,7 +18,8 @@ static const struct chain {
 	int chips, cells, clock_percent;
 } chains[] = {
 	{ "chips=1 cells=7", 1, 7, 100 },
-	{ "chips=3 cells=2,7,4 link=20000 irq=0 balance-done=0", 3, 13, 100 },
+	{ "chips=3 cells=2,7,4 link=20000 irq=0 balance-done=0 wake-inverter=0", 3, 13, 100 },
+	{ "inputs=0x63,0x56", 2, 8, 100 },
 	{ "chips=2 cells=7,7 broadcast-wrop=1", 2, 14, 85 },
 	{ "chips=2 cells=7,7 link=5000 active=1", 2, 14, 115 },
 	/* As on a host that is held up: each link operation ends before its read-back. */
@@ -39,6 +42,45 @@ static void reads_every_cell(struct kunit *test)
 
 	expect_fresh_cells(rig, chain->cells, 3650000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+}
+
+/* Each pass over this chain takes a new trigger, so with noise no two would be alike. */
+static void confirms_a_chain_that_outlasts_its_results(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c",
+				    "chips=13 cells=7 link=5000 thermistors=none");
+
+	rig_write(rig, "0.1", "sampling_frequency");
+	rig_sim_set(rig, 5000, "noise_uv");
+	set_cells(rig, 91, 3300000, 0);
+	msleep(10500);
+	for (int n = 1; n <= 91; n += 6)
+		EXPECT_NEAR(test, rig_read_int(rig, CELL(n, "raw")), 3300000, 5000 + STEP_UV);
+}
+
+/* From SLEEP, with new limits and a jump on every chip, on slow oscillators. */
+static void scan_time_covers_the_slowest_scan(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=4 cells=7 link=20000 thermistors=none");
+	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
+	ktime_t took;
+
+	rig_sim_set(rig, 85, "clock_percent");
+	for (int chip = 1; chip <= 4; chip++) {
+		rig_write_int(rig, 2600000 + chip * 10000,
+			      "events/" CELL(7 * chip, "thresh_falling_value"));
+		rig_write_int(rig, 4100000 + chip * 10000,
+			      "events/" CELL(7 * chip, "thresh_rising_value"));
+	}
+	set_cells(rig, 28, 3300000, 0);
+	msleep(4000);
+
+	took = ktime_get();
+	rig_read(rig, "status");
+	took = ktime_get() - took;
+	kunit_info(test, "%lld us of %lld\n", ktime_to_us(took), ktime_to_us(cm->scan_time));
+	KUNIT_EXPECT_LE(test, took, cm->scan_time);
+	KUNIT_EXPECT_GE(test, 2 * took, cm->scan_time);
 }
 
 /* Around 2 s the driver cannot know whether the chips sleep. */
@@ -218,6 +260,33 @@ static void reads_both_temperature_inputs(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", aux), -ERANGE);
 }
 
+/* 10 uF make a time constant of 30 ms at 50 C. Read early, the thermistor would seem cold. */
+static void waits_for_thermistors_after_sleep(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=2 cells=2,2 thermistor-nf=10000");
+	const char *ntc = rig_channel(rig, "chip2-ntc1");
+
+	rig_sim_set(rig, 50000, "chip2_ntc1_mc");
+	msleep(4000);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
+	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 50000, 100);
+
+	rig_sim_set(rig, 1, "chip2_reset");
+	msleep(PERIOD_MS);
+	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 50000, 100);
+}
+
+/* Figure 76. At 60 C, 2.98 kOhm give 3.47 V above 10 kOhm and 3.96 V above 22 kOhm. */
+static void gives_each_input_its_own_threshold(struct kunit *test)
+{
+	struct rig *rig;
+
+	rig_apply_overlay(test);
+	rig = rig_start(test, "as8506c", "chips=1 of-node=/cellmon-test-wake-high");
+	rig_read(rig, "status");
+	KUNIT_EXPECT_EQ(test, peek(rig, 1, REG_HOT), 0xc4);
+}
+
 static void reports_the_temperature_comparators(struct kunit *test)
 {
 	static const struct {
@@ -331,9 +400,60 @@ static void shows_ids_and_tests_itself(struct kunit *test)
 	rig_sim_set(rig, 0x00124, "chip2_id");
 	KUNIT_EXPECT_STREQ(test, self_test(rig), "chip2: chip ID");
 	rig_sim_set(rig, 1, "reachable_chips");
-	KUNIT_EXPECT_STREQ(test, self_test(rig), "chip2: link");
+	KUNIT_EXPECT_STREQ(test, self_test(rig), "chip2: unreachable");
 	rig_sim_set(rig, 1, "cell3_missing");
 	KUNIT_EXPECT_STREQ(test, self_test(rig), "chip1: cell detection");
+}
+
+static void tests_every_chip_whatever_the_others_do(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=3 cells=3");
+
+	rig_sim_set(rig, 1, "cell2_missing");
+	rig_sim_set(rig, 0x00124, "chip2_id");
+	rig_sim_set(rig, 2, "reachable_chips");
+	KUNIT_EXPECT_STREQ(test, self_test(rig), "chip1: cell detection");
+
+	/* Chip 1 passes now, and chip 2 is out of reach: its failure stands. */
+	rig_sim_set(rig, 0, "cell2_missing");
+	rig_sim_set(rig, 1, "reachable_chips");
+	self_test(rig);
+	rig_sim_set(rig, 3, "reachable_chips");
+	expect_fresh_cells(rig, 9, 3700000);
+	KUNIT_EXPECT_TRUE(test, has_status(rig, "self-test-failed"));
+}
+
+static void finds_a_cell_on_an_unused_input(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c",
+				     "cells=3,3 inputs=0x07,0x27 describe-inputs=0");
+
+	rig_sim_set(rig, 1, "cell7_missing");
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+
+	rig_sim_set(rig, 0, "cell7_missing");
+	msleep(PERIOD_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "unwatched-cell");
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "0x27 in cell-input-masks"));
+}
+
+static void refuses_the_wrong_wake_polarity(struct kunit *test)
+{
+	struct rig *rig;
+
+	rig_apply_overlay(test);
+	rig = rig_create(test, "as8506c", "chips=1 of-node=/cellmon-test-wake-low");
+	KUNIT_EXPECT_FALSE(test, rig_plug(rig, NULL));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "wrong polarity: make it active high"));
+
+	/* The model counts it if WAKE_IN is left low. */
+	msleep(2500);
+
+	rig = rig_create(test, "as8506c",
+			 "chips=1 wake-inverter=0 of-node=/cellmon-test-wake-high");
+	KUNIT_EXPECT_FALSE(test, rig_plug(rig, NULL));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "wrong polarity: make it active low"));
 }
 
 static void binds_with_a_missing_cell(struct kunit *test)
@@ -361,7 +481,7 @@ static const struct refusal {
 	{ "address allocation fails", .control = "link_error_one_in", .value = 1 },
 	{ "trigger-gpios is too slow", .control = "stretch_pulses", .value = 100 },
 	{ "the chain has 2 chips", { PROPERTY_ENTRY_U32_ARRAY("cells-per-chip", one_chip) } },
-	{ "chip2 has a cell on input 4",
+	{ "input 4, which is described as unused: give it 4 in cells-per-chip and 0xf in",
 	  { PROPERTY_ENTRY_U32_ARRAY("cells-per-chip", too_few_cells) } },
 	{ "ams,link-frequency-hz: ", { PROPERTY_ENTRY_U32("ams,link-frequency-hz", 10000) } },
 	{ "ams,balance-slot-ms: ", { PROPERTY_ENTRY_U32("ams,balance-slot-ms", 0) } },
@@ -388,6 +508,8 @@ static void refuses_with_the_reason(struct kunit *test)
 
 static struct kunit_case as8506c_cases[] = {
 	KUNIT_CASE_PARAM(reads_every_cell, chain_gen_params),
+	KUNIT_CASE(confirms_a_chain_that_outlasts_its_results),
+	KUNIT_CASE(scan_time_covers_the_slowest_scan),
 	KUNIT_CASE(reads_after_any_pause),
 	KUNIT_CASE(repeats_a_stretched_pulse),
 	KUNIT_CASE(notices_a_stuck_trigger),
@@ -397,12 +519,17 @@ static struct kunit_case as8506c_cases[] = {
 	KUNIT_CASE(restores_a_chip_that_lost_power),
 	KUNIT_CASE(flags_what_it_cannot_measure),
 	KUNIT_CASE(reads_both_temperature_inputs),
+	KUNIT_CASE(waits_for_thermistors_after_sleep),
+	KUNIT_CASE(gives_each_input_its_own_threshold),
 	KUNIT_CASE(reports_the_temperature_comparators),
 	KUNIT_CASE(sets_each_chips_limits_on_the_safe_side),
 	KUNIT_CASE(reports_the_limit_pins),
 	KUNIT_CASE(latches_weak_cells),
 	KUNIT_CASE(sets_up_the_flyback_converter),
 	KUNIT_CASE(shows_ids_and_tests_itself),
+	KUNIT_CASE(tests_every_chip_whatever_the_others_do),
+	KUNIT_CASE(finds_a_cell_on_an_unused_input),
+	KUNIT_CASE(refuses_the_wrong_wake_polarity),
 	KUNIT_CASE(binds_with_a_missing_cell),
 	KUNIT_CASE_PARAM(refuses_with_the_reason, refusal_gen_params),
 	{ }

@@ -21,6 +21,7 @@ struct gpio_desc;
 
 #define AS8506C_MAX_CHIPS		63
 #define AS8506C_MAX_CELLS		7
+#define AS8506C_AUX_INPUTS		2
 
 /* Status and results: read-only, and cleared by SLEEP. */
 #define AS8506C_REG_DETECTED		0x00
@@ -38,6 +39,8 @@ struct gpio_desc;
 #define AS8506C_REG_ADDRESS		0x1b
 #define AS8506C_REG_LINK_SPEED		0x1c
 #define AS8506C_REG_HOT			0x1d
+#define   AS8506C_HOT_INPUT1		GENMASK(3, 0)	/* warns */
+#define   AS8506C_HOT_INPUT2		GENMASK(7, 4)	/* stops balancing */
 #define   AS8506C_HOT_MIN_UV		3165000
 #define   AS8506C_HOT_STEP_UV		66000
 #define   AS8506C_HOT_MAX_UV		4155000
@@ -78,6 +81,8 @@ struct gpio_desc;
 #define AS8506C_AWAKE_MS		AS8506C_AT_LEAST(2000)
 #define AS8506C_DIAGNOSIS_US		AS8506C_AT_MOST(16000)
 
+#define AS8506C_WAKE_UP_US		75000
+
 #define AS8506C_TRIES			4
 #define AS8506C_MAX_FRAMES		3
 #define AS8506C_MAX_FRAME_SIZE		20
@@ -92,6 +97,9 @@ enum as8506c_setting {
 	AS8506C_FEATURES,
 	AS8506C_SETTINGS
 };
+
+/* In place of a setting that has to be read back. */
+#define AS8506C_UNKNOWN			U16_MAX
 
 /* What the comparators are set up for. */
 enum as8506c_purpose {
@@ -129,6 +137,7 @@ struct as8506c_board {
  * @highest: the code of its highest cell in the last scan
  * @heat: AS8506C_REG_HEAT as last read
  * @weak: zero crossings taken from the chip that no scan has delivered yet
+ * @excited_at: since when, on the monotonic clock, it has been awake to feed REF_T
  */
 struct as8506c_chip {
 	u16 held[AS8506C_SETTINGS];
@@ -136,11 +145,13 @@ struct as8506c_chip {
 	u16 highest;
 	u8 heat;
 	u8 weak;
+	ktime_t excited_at;
 };
 
 /**
  * struct as8506c_round - a round of balancing
  * @running: TRIG is high for it
+ * @may_run: nothing has shown since it began that every chip has stopped
  * @target: the code to balance towards
  * @compared_at: when its first comparison is over
  * @ends_at: when cell 7 has had its slot
@@ -151,6 +162,7 @@ struct as8506c_chip {
  */
 struct as8506c_round {
 	bool running;
+	bool may_run;
 	u16 target;
 	ktime_t compared_at;
 	ktime_t ends_at;
@@ -161,7 +173,7 @@ struct as8506c_round {
 };
 
 /**
- * struct as8506c - a chain. All times are on the boot time clock.
+ * struct as8506c - a chain, which only the scanner works on. Times are on the boot time clock.
  * @cm: the core's view of it
  * @spi: the master
  * @wake: WAKE_IN
@@ -172,11 +184,13 @@ struct as8506c_round {
  * @chips: bottom first
  * @reachable: chips known to have the right address
  * @were_reset: chips that lost power, which no scan has reported yet
+ * @confirmed: chips whose part of the last scan has been read twice alike
  * @disturbed: a garbled command may have changed any slave's settings
  * @purpose: what the comparators should be set up for
  * @armed: the chips may have a reference that selects cells
  * @round: the running round, or the last one
  * @alarm: CVT_NOK has pulsed since the scan or the round began
+ * @test_results: a scan that the self test takes
  * @master_uv: the master's cells in the last scan that read them
  * @trigger_seen_at: when TRIG was last shown to reach the master
  * @triggered_at: the last rising edge of TRIG
@@ -200,11 +214,13 @@ struct as8506c {
 	struct as8506c_chip *chips;
 	unsigned int reachable;
 	u64 were_reset;
+	u64 confirmed;
 	bool disturbed;
 	enum as8506c_purpose purpose;
 	bool armed;
 	struct as8506c_round round;
 	bool alarm;
+	struct cellmon_result *test_results;
 	s32 master_uv[AS8506C_MAX_CELLS];
 	ktime_t trigger_seen_at;
 	ktime_t triggered_at;
@@ -218,20 +234,39 @@ struct as8506c {
 	u8 rx[2 * AS8506C_MAX_FRAME_SIZE] __aligned(IIO_DMA_MINALIGN);
 };
 
-/* Cells are wired from input 1 up. */
 static inline u8 as8506c_cell_mask(const struct as8506c *st, unsigned int chip)
 {
-	return BIT(st->cm->chips[chip].num_cells) - 1;
+	return st->cm->chips[chip].inputs;
 }
 
-/* as8506c-pins.c */
+static inline u64 as8506c_all_chips(const struct as8506c *st)
+{
+	return BIT_ULL(st->cm->num_chips) - 1;
+}
+
+/* It selects no cell, so that a stretched pulse or a stuck TRIG does no harm. */
+static inline u16 as8506c_idle_reference(const struct as8506c *st)
+{
+	return st->cm->info->charges_cells ? 0 : AS8506C_MAX_CODE;
+}
+
+/* A file calls only those that stand before it here. */
+
+/* board.c: the description */
+int as8506c_read_description(struct as8506c *st);
+
+/* pins.c: WAKE and TRIG */
+int as8506c_get_lines(struct as8506c *st);
 void as8506c_sleep_until(ktime_t time);
 void as8506c_drop_trigger(struct as8506c *st);
 int as8506c_convert(struct as8506c *st);
+int as8506c_hold_wake(struct as8506c *st, bool asserted);
 void as8506c_wake(struct as8506c *st);
 int as8506c_keep_awake(struct as8506c *st);
 
-/* as8506c-link.c */
+/* link.c: registers */
+int as8506c_setup_spi(struct spi_device *spi);
+int as8506c_bad_reply(struct as8506c *st);
 int as8506c_read(struct as8506c *st, unsigned int chip, u8 reg, u8 *values, size_t len);
 int as8506c_read_once(struct as8506c *st, u8 reg, u8 *values, size_t len);
 int as8506c_write(struct as8506c *st, unsigned int chip, u8 reg, const u8 *values, size_t len);
@@ -240,28 +275,43 @@ int as8506c_broadcast_register(struct as8506c *st, u8 reg, u8 value);
 int as8506c_check_address(struct as8506c *st, unsigned int chip);
 int as8506c_allocate(struct as8506c *st);
 
-/* as8506c-settings.c */
+/* settings.c: what the chips should hold */
 u16 as8506c_dac_code(s32 uv, bool round_up);
 void as8506c_forget_settings(struct as8506c *st, unsigned int chip);
 int as8506c_configure_master(struct as8506c *st);
 int as8506c_configure(struct as8506c *st);
 int as8506c_reload_reference(struct as8506c *st);
 
-/* as8506c-scan.c */
+/* results.c: what a conversion left in one chip */
+bool as8506c_is_selecting(const struct as8506c *st, bool sensors);
 int as8506c_read_inputs(struct as8506c *st, unsigned int chip, u8 reg);
-void as8506c_measure(struct as8506c *st, bool sensors, struct cellmon_chip_scan *chips);
-void as8506c_scan(struct cellmon *cm, bool sensors, struct cellmon_chip_scan *chips);
-
-/* as8506c-balance.c */
-int as8506c_request_alarm(struct as8506c *st);
-int as8506c_start_round(struct cellmon *cm, s32 target_uv);
-void as8506c_end_round(struct as8506c *st);
-void as8506c_stop_round(struct cellmon *cm);
-ktime_t as8506c_round_left(struct cellmon *cm);
-
-/* as8506c-selftest.c */
 int as8506c_read_id(struct as8506c *st, unsigned int chip, u32 *id);
+int as8506c_read_values(struct as8506c *st, unsigned int chip, bool sensors,
+			struct cellmon_result *result);
+int as8506c_read_chip(struct as8506c *st, unsigned int chip, bool sensors,
+		      struct cellmon_result *result);
+
+/* chain.c: whether the chain follows the host, and getting it back */
 int as8506c_test_trigger(struct as8506c *st);
-int as8506c_self_test(struct cellmon *cm, char *failure, size_t size);
+void as8506c_recover(struct as8506c *st, u64 suspects);
+
+/* round.c: balancing */
+extern const struct cellmon_round_ops as8506c_round_ops;
+int as8506c_request_alarm(struct as8506c *st);
+void as8506c_end_round(struct as8506c *st);
+
+/* scan.c: the whole chain */
+ktime_t as8506c_scan_time(const struct as8506c *st);
+void as8506c_measure(struct as8506c *st, bool sensors, struct cellmon_result *results);
+void as8506c_scan(struct cellmon *cm, const struct cellmon_scan_request *request,
+		  struct cellmon_result *results);
+void as8506c_reread(struct cellmon *cm, const struct cellmon_scan_request *request, u64 chips,
+		    struct cellmon_result *results);
+
+/* self-test.c */
+bool as8506c_self_test(struct cellmon *cm, unsigned int step, struct cellmon_verdict *verdicts);
+
+/* identify.c: the chain against its description */
+int as8506c_find_chain(struct as8506c *st);
 
 #endif

@@ -13,6 +13,7 @@
 
 #include "as8506c.h"
 
+#define AS8506C_MAX_SPI_HZ		1000000
 #define AS8506C_SPI_READ		BIT(7)
 
 /* Between frames. The chip needs 80 ns; the rest is for the level shifter of a 3.3 V host. */
@@ -46,6 +47,25 @@ struct as8506c_reply {
 	u8 value;
 };
 
+int as8506c_setup_spi(struct spi_device *spi)
+{
+	int ret;
+
+	/* The chip takes either polarity, and samples on the second edge. */
+	spi->mode |= SPI_CPHA;
+	spi->max_speed_hz = min_not_zero(spi->max_speed_hz, (u32)AS8506C_MAX_SPI_HZ);
+	ret = spi_setup(spi);
+	if (ret)
+		return dev_err_probe(&spi->dev, ret, "the controller cannot do SPI mode 1 or 3\n");
+
+	if (spi_max_transfer_size(spi) < AS8506C_MAX_FRAME_SIZE ||
+	    spi_max_message_size(spi) < 2 * AS8506C_MAX_FRAME_SIZE)
+		return dev_err_probe(&spi->dev, -EINVAL,
+				     "the controller must carry two transfers of %d bytes\n",
+				     AS8506C_MAX_FRAME_SIZE);
+	return 0;
+}
+
 /* Adds a frame to the next message. Returns where its answer will be. */
 static const void *as8506c_queue(struct as8506c *st, u8 header, const void *payload, size_t len)
 {
@@ -73,6 +93,13 @@ static int as8506c_bus_error(struct as8506c *st, int err)
 {
 	cellmon_count(st->cm, CELLMON_COUNT_BUS_ERRORS);
 	return err;
+}
+
+/* SPI's stand-in for a checksum error: the core then has every result read again. */
+int as8506c_bad_reply(struct as8506c *st)
+{
+	cellmon_count(st->cm, CELLMON_COUNT_CHECKSUM_ERRORS);
+	return -EIO;
 }
 
 static int as8506c_send(struct as8506c *st)
@@ -124,7 +151,7 @@ static int as8506c_read_master(struct as8506c *st, u8 reg, u8 *values, size_t le
 			memcpy(values, first, len);
 			return 0;
 		}
-		ret = as8506c_bus_error(st, -EIO);
+		ret = as8506c_bad_reply(st);
 	}
 
 	return ret;
@@ -179,7 +206,9 @@ static int as8506c_write_and_compare(struct as8506c *st, u8 reg, const void *val
 	if (reg == AS8506C_REG_LINK_REQUEST && len == sizeof(struct as8506c_request) &&
 	    as8506c_finished_unseen(st, values, echo))
 		return -EAGAIN;
-	return as8506c_bus_error(st, as8506c_stray_write(st));
+
+	as8506c_bad_reply(st);
+	return as8506c_stray_write(st);
 }
 
 /*
@@ -237,7 +266,7 @@ static int as8506c_link_finish(struct as8506c *st, u8 filler)
 	}
 
 	if (memcmp(first, second, sizeof(*first)))
-		return as8506c_bus_error(st, -EIO);
+		return as8506c_bad_reply(st);
 	if (*status) {
 		cellmon_count(st->cm, CELLMON_COUNT_CHECKSUM_ERRORS);
 		return -EBADMSG;

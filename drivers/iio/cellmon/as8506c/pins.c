@@ -6,13 +6,13 @@
 #include <linux/ktime.h>
 
 #include "as8506c.h"
+#include "iio/cellmon/cellmon-panic.h"
 
 /* The measuring pulse: 500 us at least, with a margin because udelay() may run short. */
 #define AS8506C_PULSE_US		540
 #define AS8506C_PULSE_MAX_US		1000
 
 #define AS8506C_WAKE_PULSE_US		150
-#define AS8506C_WAKE_UP_US		75000
 
 /* Enough to read all of one slave over the slowest link. */
 #define AS8506C_CHIP_MS			300
@@ -99,6 +99,17 @@ int as8506c_convert(struct as8506c *st)
 	return -ETIME;
 }
 
+/* WAKE was asserted just now. Only a pulse at @triggered_at can have kept a chip awake. */
+static void as8506c_await_wake_up(struct as8506c *st)
+{
+	as8506c_sleep_until(ktime_add_us(ktime_get_boottime(), AS8506C_WAKE_UP_US));
+
+	if (!ktime_before(st->triggered_at, st->awake_until))
+		for (unsigned int chip = 0; chip < st->cm->num_chips; chip++)
+			st->chips[chip].excited_at = ktime_get();
+	st->awake_until = ktime_add_ms(st->triggered_at, AS8506C_AWAKE_MS);
+}
+
 /*
  * WAKE does nothing for a chip that is still awake, which might then doze off
  * while the others start up. TRIG does nothing for one that sleeps. Both, in
@@ -111,9 +122,22 @@ void as8506c_wake(struct as8506c *st)
 	gpiod_set_value_cansleep(st->wake, 1);
 	fsleep(AS8506C_WAKE_PULSE_US);
 	gpiod_set_value_cansleep(st->wake, 0);
-	as8506c_sleep_until(ktime_add_us(ktime_get_boottime(), AS8506C_WAKE_UP_US));
+	as8506c_await_wake_up(st);
+}
 
-	st->awake_until = ktime_add_ms(st->triggered_at, AS8506C_AWAKE_MS);
+/* As as8506c_wake(), with only one edge of the pulse on WAKE. */
+int as8506c_hold_wake(struct as8506c *st, bool asserted)
+{
+	int ret;
+
+	as8506c_pulse(st);
+
+	ret = gpiod_direction_output(st->wake, asserted);
+	if (ret)
+		return dev_err_probe(st->cm->dev, ret, "cannot drive wake-gpios\n");
+
+	as8506c_await_wake_up(st);
+	return 0;
 }
 
 /*
@@ -131,4 +155,27 @@ int as8506c_keep_awake(struct as8506c *st)
 
 	as8506c_wake(st);
 	return 0;
+}
+
+int as8506c_get_lines(struct as8506c *st)
+{
+	struct device *dev = st->cm->dev;
+
+	spin_lock_init(&st->pulse_lock);
+	st->trigger = devm_gpiod_get(dev, "trigger", GPIOD_OUT_LOW);
+	if (IS_ERR(st->trigger))
+		return dev_err_probe(dev, PTR_ERR(st->trigger), "cannot get trigger-gpios\n");
+	/* Whoever had the line before may have left the chips balancing. */
+	as8506c_drop_trigger(st);
+
+	/* Not driven yet: its first edge is to show whether the polarity is right. */
+	st->wake = devm_gpiod_get(dev, "wake", GPIOD_ASIS);
+	if (IS_ERR(st->wake))
+		return dev_err_probe(dev, PTR_ERR(st->wake), "cannot get wake-gpios\n");
+
+	st->done = devm_gpiod_get_optional(dev, "balance-done", GPIOD_IN);
+	if (IS_ERR(st->done))
+		return dev_err_probe(dev, PTR_ERR(st->done), "cannot get balance-done-gpios\n");
+
+	return devm_cellmon_set_on_panic(dev, st->trigger, 0);
 }

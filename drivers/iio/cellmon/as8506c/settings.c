@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ams AS8506C: what the chips should be set to, and getting them there. */
 
+#include <linux/bitfield.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 
 #include "compat/unaligned.h"
 #include "as8506c.h"
-
-#define AS8506C_UNKNOWN			U16_MAX
 
 static const struct {
 	u8 reg;
@@ -30,22 +29,13 @@ u16 as8506c_dac_code(s32 uv, bool round_up)
 	return min_t(u64, div_u64(scaled, AS8506C_REFERENCE_UV), AS8506C_MAX_CODE);
 }
 
-/*
- * One nibble is for input 1, which warns, and one for input 2, which stops
- * balancing. Our copy of the datasheet does not show which, so both get the
- * lower threshold.
- */
-static u8 as8506c_hot_thresholds(const struct as8506c *st, unsigned int chip)
+/* An input with no thermistor gets the threshold of the other. */
+static u8 as8506c_hot_code(const struct as8506c *st, unsigned int chip, unsigned int input)
 {
-	u32 uv = st->board.hot_uv;
-	u8 code;
+	const s32 *hot_uv = st->cm->chips[chip].hot_uv;
+	u32 uv = min_not_zero(st->board.hot_uv, (u32)(hot_uv[input] ?: hot_uv[!input]));
 
-	for (unsigned int i = 0; i < CELLMON_AUX_INPUTS; i++)
-		uv = min_not_zero(uv, (u32)st->cm->chips[chip].hot_uv[i]);
-
-	code = (max_t(u32, uv, AS8506C_HOT_MIN_UV) - AS8506C_HOT_MIN_UV) / AS8506C_HOT_STEP_UV;
-
-	return code << 4 | code;
+	return (max_t(u32, uv, AS8506C_HOT_MIN_UV) - AS8506C_HOT_MIN_UV) / AS8506C_HOT_STEP_UV;
 }
 
 /*
@@ -89,14 +79,14 @@ static u16 as8506c_wanted(const struct as8506c *st, unsigned int chip, enum as85
 {
 	switch (setting) {
 	case AS8506C_HOT:
-		return as8506c_hot_thresholds(st, chip);
+		return FIELD_PREP(AS8506C_HOT_INPUT1, as8506c_hot_code(st, chip, 0)) |
+		       FIELD_PREP(AS8506C_HOT_INPUT2, as8506c_hot_code(st, chip, 1));
 	case AS8506C_TIMER:
 		return st->board.timer;
 	case AS8506C_REFERENCE:
 		if (st->purpose == AS8506C_BALANCE)
 			return st->round.target;
-		/* Select no cell, so that a stretched pulse or a stuck TRIG does no harm. */
-		return st->cm->info->charges_cells ? 0 : AS8506C_MAX_CODE;
+		return as8506c_idle_reference(st);
 	case AS8506C_UPPER_LIMIT:
 	case AS8506C_LOWER_LIMIT:
 		return as8506c_limit(st, chip, setting == AS8506C_UPPER_LIMIT);

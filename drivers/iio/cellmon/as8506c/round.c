@@ -23,7 +23,7 @@ static irqreturn_t as8506c_alarm(int irq, void *data)
 	/* Pairs with as8506c_start_round(). */
 	bool running = smp_load_acquire(&st->round.running);
 
-	/* Old news, such as a warning, must not keep every round from getting anywhere. */
+	/* A known alarm, such as a warning, must not keep every round from getting anywhere. */
 	if (running && st->round.alarm_expected &&
 	    ktime_before(ktime_get_boottime(), st->round.compared_at))
 		return IRQ_HANDLED;
@@ -50,7 +50,7 @@ int as8506c_request_alarm(struct as8506c *st)
 	return ret < 0 ? dev_err_probe(dev, ret, "cannot request the CVT_NOK interrupt\n") : 0;
 }
 
-int as8506c_start_round(struct cellmon *cm, s32 target_uv)
+static int as8506c_start_round(struct cellmon *cm, s32 target_uv)
 {
 	struct as8506c *st = cm->priv;
 	struct as8506c_round *round = &st->round;
@@ -76,6 +76,7 @@ int as8506c_start_round(struct cellmon *cm, s32 target_uv)
 	now = ktime_get_boottime();
 	round->compared_at = ktime_add_us(now, AS8506C_DIAGNOSIS_US);
 	round->ends_at = ktime_add(now, cm->round_time);
+	round->may_run = true;
 	WRITE_ONCE(st->alarm, false);
 	/* The interrupt handler reads what is above. */
 	smp_store_release(&round->running, true);
@@ -99,13 +100,46 @@ void as8506c_end_round(struct as8506c *st)
 		synchronize_irq(st->spi->irq);
 }
 
-void as8506c_stop_round(struct cellmon *cm)
+/* Returns the chips that may still balance. A slave that answers has a low TRIG: it is the link. */
+static u64 as8506c_confirm_stop(struct as8506c *st)
+{
+	u64 unconfirmed = 0;
+
+	for (unsigned int chip = 1; chip < st->cm->num_chips; chip++)
+		st->chips[chip].held[AS8506C_REFERENCE] = AS8506C_UNKNOWN;
+
+	/* This ends with loading the settings, and reading back those that are unknown. */
+	if (as8506c_test_trigger(st))
+		return as8506c_all_chips(st);
+
+	for (unsigned int chip = 1; chip < st->cm->num_chips; chip++)
+		if (st->chips[chip].held[AS8506C_REFERENCE] != as8506c_idle_reference(st))
+			unconfirmed |= BIT_ULL(chip);
+
+	return unconfirmed;
+}
+
+/* No register shows the switches, and TRIG may be stuck high. */
+static int as8506c_stop_round(struct cellmon *cm)
 {
 	struct as8506c *st = cm->priv;
+	u64 unconfirmed;
 
 	as8506c_end_round(st);
 	st->round.saw_done = false;
 	st->purpose = AS8506C_WATCH;
+	if (!st->round.may_run)
+		return 0;
+
+	unconfirmed = as8506c_confirm_stop(st);
+	if (unconfirmed) {
+		as8506c_recover(st, unconfirmed);
+		if (as8506c_confirm_stop(st))
+			return -EIO;
+	}
+
+	st->round.may_run = false;
+	return 0;
 }
 
 /* Touches only read-only registers, where a read that turns into a write does no harm. */
@@ -124,7 +158,7 @@ static bool as8506c_master_in_trouble(struct as8506c *st)
 	       (flags[AS8506C_REG_HEAT] & ~before[AS8506C_REG_HEAT]);
 }
 
-ktime_t as8506c_round_left(struct cellmon *cm)
+static ktime_t as8506c_time_left(struct cellmon *cm)
 {
 	struct as8506c *st = cm->priv;
 	struct as8506c_round *round = &st->round;
@@ -143,3 +177,9 @@ ktime_t as8506c_round_left(struct cellmon *cm)
 
 	return ktime_sub(round->ends_at, now);
 }
+
+const struct cellmon_round_ops as8506c_round_ops = {
+	.start = as8506c_start_round,
+	.stop = as8506c_stop_round,
+	.time_left = as8506c_time_left,
+};
