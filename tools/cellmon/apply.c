@@ -126,11 +126,23 @@ static struct text explain_guard(struct device *dev, const struct change *change
 	return text("the chip did not take it; see 'cellmon selftest'");
 }
 
+static struct text explain_filters(const struct device *dev)
+{
+	struct text choices;
+
+	attribute_read(dev, dev->channels, FILTER_ATTRIBUTE "_available", &choices);
+	return text("give one of %s Hz", choices.s);
+}
+
 static struct text explain_refusal(struct device *dev, const struct change *change, int err)
 {
 	if (change->setting->group == BALANCING && change->setting->role == ACTION &&
 	    (err == -EBUSY || err == -ERANGE || err == -EIO || err == -EINVAL))
 		return explain_guard(dev, change, err);
+	if (equal(change->setting->attribute, FILTER_ATTRIBUTE) && err == -EBUSY)
+		return text("it is too slow for the battery, events or balancing that are in use");
+	if (equal(change->setting->attribute, FILTER_ATTRIBUTE) && err == -EINVAL)
+		return explain_filters(dev);
 	return text("%s", err == -EINVAL ? "the driver refuses it, and dmesg says why" :
 					   explain(err));
 }

@@ -16,6 +16,14 @@ static bool needs_sysfs(const struct device *dev, const char *name)
 	return !dev->iio || strchr(name, '/');
 }
 
+static const struct iio_channel *holder(const struct device *dev, const struct channel *channel,
+					const char *name)
+{
+	if (equal(name, FILTER_ATTRIBUTE))
+		channel = dev->channels;
+	return channel ? channel->iio : NULL;
+}
+
 /* A channel's "events/x" is the file events/in_ID_x. */
 static void sysfs_path(const struct device *dev, const struct channel *channel, const char *name,
 		       char path[PATH_MAX])
@@ -52,6 +60,15 @@ static ssize_t sysfs_transfer(const struct device *dev, const struct channel *ch
 	return ret;
 }
 
+/* From 6.9 on, the kernel lists all the choices and puts the present one in brackets. */
+static void keep_choice(struct text *value)
+{
+	const char *bracket = strchr(value->s, '[');
+
+	if (bracket)
+		*value = text("%.*s", (int)strcspn(bracket + 1, "]"), bracket + 1);
+}
+
 int attribute_read(const struct device *dev, const struct channel *channel, const char *name,
 		   struct text *value)
 {
@@ -60,13 +77,14 @@ int attribute_read(const struct device *dev, const struct channel *channel, cons
 	memset(value, 0, sizeof(*value));
 	if (needs_sysfs(dev, name))
 		ret = sysfs_transfer(dev, channel, name, NULL, value);
-	else if (channel)
-		ret = iio_channel_attr_read(channel->iio, name, value->s, sizeof(value->s) - 1);
 	else
-		ret = iio_device_attr_read(dev->iio, name, value->s, sizeof(value->s) - 1);
+		ret = libiio_read(dev->iio, holder(dev, channel, name), name, value);
 
-	if (ret >= 0)
+	if (ret >= 0) {
+		if (equal(name, "charge_behaviour"))
+			keep_choice(value);
 		return 0;
+	}
 	value->s[0] = '\0';
 	return ret;
 }
@@ -92,10 +110,8 @@ int attribute_write(const struct device *dev, const struct channel *channel, con
 
 	if (needs_sysfs(dev, name))
 		ret = sysfs_transfer(dev, channel, name, value, NULL);
-	else if (channel)
-		ret = iio_channel_attr_write(channel->iio, name, value);
 	else
-		ret = iio_device_attr_write(dev->iio, name, value);
+		ret = libiio_write(dev->iio, holder(dev, channel, name), name, value);
 	return ret < 0 ? ret : 0;
 }
 
@@ -104,8 +120,7 @@ bool attribute_exists(const struct device *dev, const struct channel *channel, c
 	char path[PATH_MAX];
 
 	if (!needs_sysfs(dev, name))
-		return channel ? iio_channel_find_attr(channel->iio, name) :
-				 iio_device_find_attr(dev->iio, name);
+		return libiio_has(dev->iio, holder(dev, channel, name), name);
 	if (!dev->dir)
 		return false;
 

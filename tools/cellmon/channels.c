@@ -82,11 +82,12 @@ int channels_load(struct device *dev)
 		int ret;
 
 		*channel = (struct channel){ .iio = iio_device_get_channel(dev->iio, i) };
-		if (!attribute_exists(dev, channel, "label") ||
-		    !attribute_exists(dev, channel, "raw"))
+		if (!attribute_exists(dev, channel, "raw"))
 			continue;
 
-		ret = attribute_read(dev, channel, "label", &label);
+		ret = libiio_label(channel->iio, &label);
+		if (ret == -ENOENT)
+			continue;
 		if (ret)
 			return ret;
 		memcpy(channel->label, label.s, sizeof(channel->label) - 1);

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "chart.h"
+#include "supply.h"
 
-#define HEADER_ROWS	2
 #define FOOTER_ROWS	1
 /* "123 3.701" and a mark, with a space after the bar. */
 #define ENTRY_TEXT	11
@@ -194,13 +194,31 @@ static void draw_header(struct chart *chart, const struct reading *reading)
 	print_row(chart, PLAIN, line.s);
 }
 
-void chart_draw(const struct device *dev, const struct reading *reading, struct screen screen,
-		bool has_next)
+static void draw_battery(struct chart *chart, const struct device *battery)
+{
+	struct text faults = supply_faults(battery), status;
+	struct text line = text("battery: %s", *faults.s ? faults.s : "ok");
+	long long value;
+
+	if (!attribute_read_integer(battery, NULL, "capacity", &value))
+		append(&line, "  ", "%lld%%", value);
+	if (!attribute_read_integer(battery, NULL, "current_now", &value))
+		append(&line, "  ", "%s A", rounded(value, 6, 2).s);
+	if (!attribute_read(battery, NULL, "status", &status))
+		append(&line, "  ", "%s", status.s);
+	print_row(chart, *faults.s ? RED : GREEN, line.s);
+}
+
+void chart_draw(const struct device *dev, const struct reading *reading,
+		const struct device *battery, struct screen screen, bool has_next)
 {
 	struct chart chart = { dev, screen, scale_of(&reading->extremes), 0 };
-	int rows = (int)screen.rows - HEADER_ROWS - FOOTER_ROWS;
+	int rows;
 
 	draw_header(&chart, reading);
+	if (battery)
+		draw_battery(&chart, battery);
+	rows = (int)screen.rows - (int)chart.row - FOOTER_ROWS;
 	if (rows < 1 || (!draw_lying(&chart, rows) && !draw_upright(&chart, rows)))
 		print_row(&chart, PLAIN, "Enlarge the window to see the cells.");
 	while (chart.row + FOOTER_ROWS < screen.rows)

@@ -12,7 +12,8 @@ struct screen {
 	bool unicode;
 };
 
-void chart_draw(const struct device *dev, const struct reading *reading, struct screen screen,
-		bool has_next);
+/* @battery may be NULL. */
+void chart_draw(const struct device *dev, const struct reading *reading,
+		const struct device *battery, struct screen screen, bool has_next);
 
 #endif

@@ -47,6 +47,8 @@ static enum outcome explain_no_devices(const struct system *system)
 	if (system->uri)
 		return fail("%s has no cell monitor; load the driver there, then restart iiod",
 			    system->uri);
+	if (explain_unbound(system))
+		return fail("no devices are ready; see troubleshooting.rst");
 	if (access("/sys/module/cellmon", F_OK) && access("/sys/module/sbs_gauge", F_OK))
 		return fail("no devices: the driver's module is not loaded. %s, or try '%s'",
 			    "Apply the board's device tree overlay",
@@ -66,6 +68,7 @@ static enum outcome explain_no_match(struct system *system, const char *name, un
 	if (!system->num_devices)
 		return explain_no_devices(system);
 
+	explain_unbound(system);
 	for_each_device(dev, system)
 		if (dev->kind & kinds)
 			append(&others, ", ", "%s", dev->title.s);

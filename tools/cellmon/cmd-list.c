@@ -46,7 +46,11 @@ static enum outcome list_device(struct device *dev, const struct request *reques
 
 enum outcome run_list(struct system *system, const struct request *request)
 {
+	enum outcome outcome;
+
 	if (!request->json)
 		print_row("NAME", "LOCATION", "IIO", "KIND");
-	return report_each(system, request, list_device);
+	outcome = report_each(system, request, list_device);
+	explain_unbound(system);
+	return outcome;
 }

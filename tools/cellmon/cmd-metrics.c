@@ -4,13 +4,14 @@
 #include <string.h>
 
 #include "command.h"
+#include "notes.h"
 #include "reading.h"
 #include "replace.h"
 #include "supply.h"
 
 /* Always present, so that an alert has a series before its fault happens. */
 #define MONITOR_FAULTS "undervoltage overvoltage open-wire unreachable out-of-range weak " \
-	"undertemperature overtemperature sensor-fault self-test-failed"
+	"undertemperature overtemperature sensor-fault self-test-failed unwatched-cell"
 
 /* The format wants a family's lines together, so they are gathered first. */
 struct family {
@@ -188,6 +189,7 @@ enum outcome run_metrics(struct system *system, const struct request *request)
 	struct metrics metrics = { };
 	unsigned int devices = 0;
 
+	notes_load(system, request->directory);
 	for_each_chosen(dev, system) {
 		outcome = worse(outcome, add_device(&metrics, dev));
 		devices++;

@@ -4,6 +4,7 @@
 
 #include "command.h"
 #include "json.h"
+#include "notes.h"
 #include "reading.h"
 #include "supply.h"
 
@@ -66,9 +67,30 @@ static bool all_faults_placed(const struct device *dev, const struct reading *re
 	return true;
 }
 
+/* The column has room for two values, so more are given as a range. */
+static struct text thermistor_values(const struct device *dev, unsigned int chip)
+{
+	const struct channel *coldest = NULL, *hottest = NULL;
+	struct text values = { "" };
+	unsigned int count = 0;
+
+	for_each_channel(channel, dev) {
+		if (channel->chip != chip || channel->kind != THERMISTOR)
+			continue;
+		count++;
+		append(&values, " ", "%s", channel_value(channel).s);
+		if (!channel->err)
+			widen_range(channel, &coldest, &hottest);
+	}
+	if (!coldest && count != 2)
+		return text("-");
+	return count > 2 ? text("%s..%s", channel_value(coldest).s, channel_value(hottest).s) :
+			   values;
+}
+
 static void print_chip(const struct device *dev, unsigned int chip, const char *no_fault)
 {
-	struct text thermistors = { "" }, faults = { "" }, state = balancing_cells(dev, chip);
+	struct text faults = { "" }, state = balancing_cells(dev, chip);
 	struct extremes extremes = find_extremes(dev, chip);
 	const struct channel *die = NULL;
 	bool cells[MAX_CELLS] = { };
@@ -81,13 +103,11 @@ static void print_chip(const struct device *dev, unsigned int chip, const char *
 			cells[channel->cell - 1] = true;
 		else if (channel->kind == DIE)
 			die = channel;
-		else
-			append(&thermistors, " ", "%s", channel_value(channel).s);
 	}
 
 	printf(CHIP_ROW, text("%u", chip).s, cell_list(cells, dev->num_cells).s,
 	       channel_value(extremes.lowest).s, channel_value(extremes.highest).s,
-	       spread(extremes).s, channel_value(die).s, *thermistors.s ? thermistors.s : "-");
+	       spread(extremes).s, channel_value(die).s, thermistor_values(dev, chip).s);
 	print_coloured(*faults.s ? RED : GREEN, *faults.s ? faults.s : no_fault);
 	if (*state.s)
 		print_coloured(YELLOW, text(", balancing %s", state.s).s);
@@ -115,7 +135,7 @@ static void print_cells(const struct device *dev)
 }
 
 /* An unreachable chip gets one line for all its channels. */
-static void print_faults(const struct device *dev)
+static void print_faults(const struct device *dev, const struct reading *reading)
 {
 	struct text advice = unreachable_advice(dev);
 
@@ -137,12 +157,14 @@ static void print_faults(const struct device *dev)
 	}
 	if (*advice.s)
 		printf("  %s\n", advice.s);
+	if (has_word(reading->faults.s, "unwatched-cell"))
+		puts("  a cell is on an input described as unused: see dmesg for cell-input-masks");
 }
 
 static void print_status(const struct device *dev, const struct reading *reading, bool cells)
 {
 	show_verdict(dev, reading->faults.s, false);
-	print_faults(dev);
+	print_faults(dev, reading);
 	print_summary(dev, reading);
 	printf("\n" CHIP_ROW "state\n", "chip", "cells", "low V", "high V", "spread",
 	       "die C", "ntc C");
@@ -204,15 +226,11 @@ static void json_status(const struct device *dev, const struct reading *reading)
 	json_close('}');
 }
 
-static enum outcome show_status(struct device *dev, const struct request *request)
+static enum outcome show_device(struct device *dev, const struct request *request)
 {
-	static bool follows_another;
 	struct reading reading;
 	enum outcome outcome;
 
-	if (follows_another && !request->json)
-		putchar('\n');
-	follows_another = true;
 	if (!dev->iio)
 		return supply_show(dev, request->json);
 
@@ -226,7 +244,29 @@ static enum outcome show_status(struct device *dev, const struct request *reques
 	return outcome;
 }
 
+static enum outcome show_status(struct device *dev, const struct request *request)
+{
+	static bool follows_another;
+	enum outcome outcome;
+
+	if (request->json)
+		return show_device(dev, request);
+
+	if (follows_another)
+		putchar('\n');
+	follows_another = true;
+	outcome = show_device(dev, request);
+	notes_print(dev, request->directory);
+	return outcome;
+}
+
 enum outcome run_status(struct system *system, const struct request *request)
 {
-	return report_each(system, request, show_status);
+	enum outcome outcome;
+
+	notes_load(system, request->directory);
+	outcome = report_each(system, request, show_status);
+	/* A battery that is missing protects nothing, however well its monitor is. */
+	explain_unbound(system);
+	return outcome;
 }

@@ -77,6 +77,15 @@ static enum input await_input(int signals, int keys)
 	return key == 'n' || key == '\t' ? NEXT_DEVICE : REDRAW;
 }
 
+/* A smart battery's supply and cells are two devices of one client. */
+static const struct device *supply_of(struct system *system, const struct device *dev)
+{
+	for_each_device(supply, system)
+		if (supply->kind == SMART_BATTERY && equal(supply->parent, dev->parent))
+			return supply;
+	return dev->battery;
+}
+
 /* Returns 0 or the error that ended it. @dev and @reading are then the last ones shown. */
 static int show_until_quit(struct system *system, int signals, int keys, struct device **dev,
 			   struct reading *reading)
@@ -88,7 +97,7 @@ static int show_until_quit(struct system *system, int signals, int keys, struct 
 
 		if (ret)
 			return ret;
-		chart_draw(*dev, reading, measure_screen(), next != *dev);
+		chart_draw(*dev, reading, supply_of(system, *dev), measure_screen(), next != *dev);
 		input = fflush(stdout) ? QUIT : await_input(signals, keys);
 		if (input == QUIT)
 			return 0;

@@ -10,7 +10,9 @@ struct request {
 	char **words;
 	bool json;
 	bool cells;
+	bool learned;
 	long long count;
+	long long interval_ms;
 	const char *output;
 	const char *directory;
 };

@@ -3,13 +3,12 @@
 #ifndef CELLMON_DEVICE_H
 #define CELLMON_DEVICE_H
 
-#include <iio.h>
-
+#include "libiio.h"
 #include "report.h"
 #include "value.h"
 
 #define MAX_CHIPS	64
-#define MAX_CELLS	(MAX_CHIPS * 12)
+#define MAX_CELLS	(MAX_CHIPS * 18)
 
 enum device_kind {
 	MONITOR = 1,
@@ -37,6 +36,7 @@ struct channel {
 	char label[64];
 	unsigned int cell;
 	unsigned int chip;
+	bool logged;
 	int err;
 	long long value;
 	struct text faults;
@@ -67,6 +67,7 @@ struct model {
  * @title: what messages call it
  * @dir: its real directory in sysfs; NULL through iiod
  * @parent: that of the bus device; NULL through iiod
+ * @settings_refused: the last restore failed; only notes_load() sets it
  * @iio: NULL for a power supply
  * @channels: the cells from the bottom, the stack, then each chip's sensors
  * @num_channels: their number
@@ -83,6 +84,7 @@ struct device {
 	struct text title;
 	char *dir;
 	char *parent;
+	bool settings_refused;
 	struct iio_device *iio;
 	struct channel *channels;
 	unsigned int num_channels;
@@ -127,6 +129,9 @@ const char *device_location(const struct device *dev);
 void json_identity(const struct device *dev);
 void show_verdict(const struct device *dev, const char *faults, bool json);
 
+/* unbound.c */
+unsigned int explain_unbound(const struct system *system);
+
 /* channels.c */
 int channels_load(struct device *dev);
 
@@ -134,6 +139,9 @@ int channels_load(struct device *dev);
 enum outcome choose_devices(struct system *system, const char *name, unsigned int kinds);
 struct device *chosen_after(struct system *system, const struct device *previous);
 struct device *only_chosen(struct system *system);
+
+/* The channels share it, so it is asked for as an attribute of the device. */
+#define FILTER_ATTRIBUTE "filter_low_pass_3db_frequency"
 
 /* attribute.c: @channel may be NULL. All return 0 or a negative error. */
 int attribute_read(const struct device *dev, const struct channel *channel, const char *name,

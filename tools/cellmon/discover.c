@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding the devices of the cellmon drivers, here or through iiod. */
-#include <errno.h>
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
@@ -112,22 +111,22 @@ static void find_batteries(struct system *system)
 
 static enum outcome open_context(struct system *system)
 {
+	int ret;
+
 	if (!system->uri) {
 		/* A plain smart battery needs no IIO. */
 		if (access("/sys/bus/iio/devices", F_OK))
 			return HEALTHY;
-		system->iio = iio_create_local_context();
-		if (!system->iio)
-			return fail("cannot list the IIO devices: %s", explain(-errno));
-		return HEALTHY;
+		ret = libiio_open(NULL, &system->iio);
+		return ret ? fail("cannot list the IIO devices: %s", explain(ret)) : HEALTHY;
 	}
 
 	if (!strchr(system->uri, ':'))
 		return fail("'%s' is not a URI; try --uri ip:%s", system->uri, system->uri);
-	system->iio = iio_create_context_from_uri(system->uri);
-	if (!system->iio)
+	ret = libiio_open(system->uri, &system->iio);
+	if (ret)
 		return fail("cannot reach %s: %s; check the address (ip:HOST) and that iiod runs",
-			    system->uri, strerror(errno));
+			    system->uri, strerror(-ret));
 	iio_context_set_timeout(system->iio, TIMEOUT_MS);
 	return HEALTHY;
 }

@@ -32,22 +32,26 @@ static const struct command commands[] = { {
 	"the monitors and batteries",
 	"[DEVICE] [--json]\n",
 }, {
-	"status", run_status, ANY_DEVICE, "jc", NULL,
+	"status", run_status, ANY_DEVICE, "jcd", NULL,
 	"voltages, temperatures, faults and balancing",
-	"[DEVICE] [--cells] [--json]\n"
-	"  -c, --cells   every cell's voltage as well\n",
+	"[DEVICE] [--cells] [--directory DIR] [--json]\n"
+	"  -c, --cells           every cell's voltage as well\n"
+	"  -d, --directory DIR   where settings are saved, in place of /var/lib/cellmon\n",
 }, {
 	"watch", run_watch, HAS_CELLS, "", NULL,
 	"a live bar for each cell",
 	"[DEVICE]\n"
 	"  Keys: q quits, n shows the next device.\n",
 }, {
-	"log", run_log, MONITOR, "jcn", NULL,
+	"log", run_log, MONITOR, "jcnio", NULL,
 	"every scan, as CSV or JSON Lines",
-	"[DEVICE] [--count N] [--cells] [--json]\n"
-	"  -n, --count N   stop after N scans\n"
-	"  -c, --cells     leave out temperatures and inputs\n"
-	"  Set the rate with 'cellmon limits sampling-frequency=10'.\n",
+	"[DEVICE] [OPTION...] [--json]\n"
+	"  -i, --interval TIME   a row every TIME, through faults too, with the status\n"
+	"                        and the battery\n"
+	"  -o, --output FILE     append to FILE, under its header\n"
+	"  -n, --count N         stop after N rows\n"
+	"  -c, --cells           leave out temperatures and inputs\n"
+	"  Otherwise set the rate with 'cellmon limits sampling-frequency=10'.\n",
 }, {
 	"balance", run_balance, MONITOR, "j", "on off auto manual target",
 	"show or control balancing",
@@ -63,7 +67,7 @@ static const struct command commands[] = { {
 	"show or set the alarm thresholds and the sampling frequency",
 	"[DEVICE] [[WHERE.]NAME=VALUE...] [--json]\n"
 	"  Names: undervoltage, overvoltage, undertemperature and overtemperature, each\n"
-	"  also with -hysteresis or -event (on, off); sampling-frequency.\n"
+	"  also with -hysteresis or -event (on, off); sampling-frequency; filter.\n"
 	"  WHERE is cell5, cell1-12, chip2-ntc1 or die. Without it, every cell or\n"
 	"  thermistor is set.\n"
 	"  These are alarms. What opens a switch is a cut-off of 'cellmon battery'.\n"
@@ -88,9 +92,10 @@ static const struct command commands[] = { {
 	"[DEVICE] [--output FILE]\n"
 	"  -o, --output FILE   replace FILE in one step\n",
 }, {
-	"save", run_save, ANY_DEVICE, "d", NULL,
+	"save", run_save, ANY_DEVICE, "dl", NULL,
 	"keep the settings and what the gauge has learned",
-	"[DEVICE] [--directory DIR]\n"
+	"[DEVICE] [--learned] [--directory DIR]\n"
+	"  -l, --learned         only what the gauge has learned, if that has changed\n"
 	"  -d, --directory DIR   in place of /var/lib/cellmon\n",
 }, {
 	"restore", run_restore, ANY_DEVICE, "d", NULL,
@@ -104,6 +109,8 @@ static const struct option options[] = {
 	{ "json", no_argument, NULL, 'j' },
 	{ "cells", no_argument, NULL, 'c' },
 	{ "count", required_argument, NULL, 'n' },
+	{ "interval", required_argument, NULL, 'i' },
+	{ "learned", no_argument, NULL, 'l' },
 	{ "output", required_argument, NULL, 'o' },
 	{ "directory", required_argument, NULL, 'd' },
 	{ "help", no_argument, NULL, 'h' },
@@ -138,7 +145,7 @@ static enum outcome parse_options(int argc, char **argv, struct system *system,
 	struct text problem;
 	int letter;
 
-	while ((letter = getopt_long(argc, argv, ":u:jcn:o:d:hV", options, NULL)) != -1) {
+	while ((letter = getopt_long(argc, argv, ":u:jcn:i:lo:d:hV", options, NULL)) != -1) {
 		switch (letter) {
 		case 'u':
 			system->uri = optarg;
@@ -147,6 +154,11 @@ static enum outcome parse_options(int argc, char **argv, struct system *system,
 			if (!parse_quantity(optarg, &plain_number, (struct range){ 1, INT_MAX },
 					    &request->count, &problem))
 				return fail("--count: %s", problem.s);
+			break;
+		case 'i':
+			if (!parse_quantity(optarg, &milliseconds, (struct range){ 10, 86400000 },
+					    &request->interval_ms, &problem))
+				return fail("--interval: %s", problem.s);
 			break;
 		case 'o':
 			request->output = optarg;
@@ -164,6 +176,7 @@ static enum outcome parse_options(int argc, char **argv, struct system *system,
 			append(given, "", "%c", letter);
 	}
 	request->json = strchr(given->s, 'j');
+	request->learned = strchr(given->s, 'l');
 	request->cells = strchr(given->s, 'c');
 	return HEALTHY;
 }
@@ -183,7 +196,8 @@ static enum outcome run(const struct command *command, struct system *system,
 
 	outcome = system_open(system);
 	/* Having nothing to save or restore must not fail a boot. */
-	if (!outcome && !device && !system->num_devices && strchr(command->options, 'd'))
+	if (!outcome && !device && !system->num_devices &&
+	    (command->run == run_save || command->run == run_restore))
 		return HEALTHY;
 
 	outcome = outcome ?: choose_devices(system, device, command->kinds);
@@ -191,7 +205,7 @@ static enum outcome run(const struct command *command, struct system *system,
 		return command->run(system, request);
 
 	/* Old metrics would go on saying that all is well. */
-	if (request->output)
+	if (request->output && command->run == run_metrics)
 		command->run(system, request);
 	return outcome;
 }

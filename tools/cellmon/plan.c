@@ -14,19 +14,31 @@ struct change *plan_find(const struct plan *plan, const struct setting *setting,
 	return NULL;
 }
 
+static bool is_last_of_its_line(const struct plan *plan, const struct change *change)
+{
+	for (unsigned int i = 0; i < plan->count; i++)
+		if (plan->changes[i].line == change->line && &plan->changes[i] != change)
+			return false;
+	return true;
+}
+
 /* A later value replaces an earlier one, so that an exception can follow the rule. */
 void plan_put(struct plan *plan, const struct setting *setting, const struct channel *channel,
 	      const char *value)
 {
 	struct change *change = plan_find(plan, setting, channel);
 
+	if (change && change->line && is_last_of_its_line(plan, change))
+		notice("%s: line %u has no effect, as later lines set %s again", plan->origin.s,
+		       change->line, setting->name);
 	if (!change) {
 		/* Room is doubled whenever the count reaches a power of two. */
 		if (!(plan->count & (plan->count - 1)))
 			plan->changes = resize(plan->changes, 2 * plan->count, sizeof(*change));
 		change = &plan->changes[plan->count++];
 	}
-	*change = (struct change){ setting, channel, .value = text("%s", value) };
+	*change = (struct change){ setting, channel, .value = text("%s", value),
+				   .line = plan->line };
 }
 
 static struct text trimmed(const char *start, size_t length)
@@ -128,6 +140,8 @@ enum outcome plan_assign(struct plan *plan, const char *assignment)
 	key = trimmed(assignment, equals - assignment);
 	typed = trimmed(equals + 1, strlen(equals + 1));
 
+	for (char *c = key.s; *c; c++)
+		*c = tolower((unsigned char)*c);
 	name = key.s;
 	dot = strrchr(key.s, '.');
 	if (dot) {

@@ -28,6 +28,9 @@ static int read_channel(const struct device *dev, struct channel *channel)
 
 	channel->faults.s[0] = '\0';
 	channel->err = attribute_read_integer(dev, channel, "raw", &channel->value);
+	/* The divider has not settled in time. */
+	if (channel->err == -ETIMEDOUT && channel->kind == THERMISTOR)
+		channel->err = -EIO;
 	if (channel->err && !is_fault(channel->err))
 		return channel->err;
 	if (channel->kind != CELL)
@@ -110,6 +113,8 @@ int reading_take(struct device *dev, struct reading *reading)
 		name_broken_limit(dev, channel, reading);
 	}
 	reading->extremes = find_extremes(dev, 0);
+	if (dev->settings_refused)
+		add_words(&reading->faults, "settings-refused");
 
 	if (dev->kind != MONITOR)
 		return 0;
@@ -126,8 +131,8 @@ enum outcome reading_take_or_report(struct device *dev, struct reading *reading)
 	return *reading->faults.s ? FAULTY : HEALTHY;
 }
 
-static void widen(const struct channel *channel, const struct channel **low,
-		  const struct channel **high)
+void widen_range(const struct channel *channel, const struct channel **low,
+		 const struct channel **high)
 {
 	if (!*low || channel->value < (*low)->value)
 		*low = channel;
@@ -144,9 +149,9 @@ struct extremes find_extremes(const struct device *dev, unsigned int chip)
 		if (channel->err || (chip && channel->chip != chip))
 			continue;
 		if (channel->kind == CELL)
-			widen(channel, &found.lowest, &found.highest);
+			widen_range(channel, &found.lowest, &found.highest);
 		else if (is_temperature(channel))
-			widen(channel, &found.coldest, &found.hottest);
+			widen_range(channel, &found.coldest, &found.hottest);
 	}
 	return found;
 }

@@ -24,6 +24,8 @@ struct reading {
 
 int reading_take(struct device *dev, struct reading *reading);
 enum outcome reading_take_or_report(struct device *dev, struct reading *reading);
+void widen_range(const struct channel *channel, const struct channel **low,
+		 const struct channel **high);
 struct extremes find_extremes(const struct device *dev, unsigned int chip);
 struct text channel_value(const struct channel *channel);
 struct text balancing_cells(const struct device *dev, unsigned int chip);

@@ -7,6 +7,13 @@
 
 #include "report.h"
 
+static FILE *notice_copy;
+
+void copy_notices_to(FILE *file)
+{
+	notice_copy = file;
+}
+
 /* A line on standard error. Its arguments may come from anywhere. */
 void notice(const char *format, ...)
 {
@@ -18,6 +25,8 @@ void notice(const char *format, ...)
 	va_end(args);
 	fflush(stdout);
 	fprintf(stderr, "cellmon: %s\n", printable(message.s).s);
+	if (notice_copy)
+		fprintf(notice_copy, "%s\n", printable(message.s).s);
 }
 
 /* What the negative error of an attribute means, and what to do about it. */

@@ -26,6 +26,8 @@ static inline enum outcome worse(enum outcome a, enum outcome b)
 }
 
 __printf(1, 2) void notice(const char *format, ...);
+/* Until it is called again, with NULL. */
+void copy_notices_to(FILE *file);
 #define fail(...) (notice(__VA_ARGS__), FAILED)
 
 const char *explain(int err);

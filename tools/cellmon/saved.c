@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Users keep these files, so their names and every version ever written must stay readable. */
 #include <ctype.h>
-#include <errno.h>
 #include <fnmatch.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
+#include "lines.h"
 #include "saved.h"
 
 #define MAGIC		"cellmon-settings "
@@ -23,11 +25,12 @@ static const char *driver_name(const struct device *dev)
  * SPI buses and IIO devices are numbered in the order of probing, so a device
  * is known by the path to its controller and by its chip select.
  */
-struct text saved_name(const struct device *dev)
+struct path saved_path(const struct device *dev, const char *directory, const char *suffix)
 {
 	const char *path = dev->parent ?: dev->dir;
 	struct text parts = text("%s", after(path, "/sys/devices/") ?: path), place = { "" };
 	char *rest = parts.s, *part;
+	struct path result;
 
 	while ((part = strsep(&rest, "/"))) {
 		if (!fnmatch("spi[0-9]*.[0-9]*", part, 0))
@@ -35,7 +38,9 @@ struct text saved_name(const struct device *dev)
 		else if (fnmatch("spi[0-9]*", part, 0) && !equal(part, "spi_master"))
 			append(&place, "-", "%s", part);
 	}
-	return text("%s@%s.conf", driver_name(dev), place.s);
+	snprintf(result.s, sizeof(result.s), "%s/%s@%s%s", directory, driver_name(dev), place.s,
+		 suffix);
+	return result;
 }
 
 static struct text identity(const struct device *dev)
@@ -45,61 +50,90 @@ static struct text identity(const struct device *dev)
 	return text("device %s", driver_name(dev));
 }
 
-static int write_setting(FILE *file, const struct device *dev, const struct setting *setting,
-			 const struct channel *channel)
+static int write_of_device(FILE *file, const struct device *dev, const struct setting *setting)
 {
 	struct text value;
 	int ret;
 
-	if (!setting_applies(setting, dev, channel))
+	if (!setting_applies(setting, dev, NULL))
 		return 0;
-	ret = setting_read(setting, dev, channel, &value);
+	ret = setting_read(setting, dev, NULL, &value);
 	if (ret)
 		return ret;
 
 	/* A cut-off that nobody has tightened follows a new description. */
 	value = setting_is_as_described(setting, dev, value.s) ? text(DESCRIBED) :
 								 setting_spelt(setting, value.s);
-	fprintf(file, "%s = %s\n", setting_key(setting, channel).s, value.s);
+	fprintf(file, "%s = %s\n", setting->name, value.s);
 	return 0;
 }
 
-enum outcome saved_write(FILE *file, void *device)
+/* The value that most of the channels of @kind have, or NULL. Empty ones do not count. */
+static const char *commonest(const struct device *dev, const struct text *values,
+			     enum channel_kind kind)
 {
-	const struct device *dev = device;
+	const char *best = NULL;
+	unsigned int most = 0;
+
+	for (unsigned int i = 0; i + most < dev->num_channels; i++) {
+		unsigned int count = 0;
+
+		if (dev->channels[i].kind != kind || !*values[i].s)
+			continue;
+		for (unsigned int j = i; j < dev->num_channels; j++)
+			count += dev->channels[j].kind == kind && equal(values[i].s, values[j].s);
+		if (count > most) {
+			most = count;
+			best = values[i].s;
+		}
+	}
+	return best;
+}
+
+static void write_rule_and_exceptions(FILE *file, const struct device *dev,
+				      const struct setting *setting, const struct text *values,
+				      enum channel_kind kind)
+{
+	const char *rule = commonest(dev, values, kind);
+
+	if (!rule)
+		return;
+	fprintf(file, "%s%s = %s\n", kind == DIE ? "die." : "", setting->name,
+		setting_spelt(setting, rule).s);
+	for (unsigned int i = 0; i < dev->num_channels; i++)
+		if (dev->channels[i].kind == kind && !equal(values[i].s, rule))
+			fprintf(file, "%s = %s\n", setting_key(setting, &dev->channels[i]).s,
+				setting_spelt(setting, values[i].s).s);
+}
+
+static int write_of_channels(FILE *file, const struct device *dev, const struct setting *setting)
+{
+	struct text *values = resize(NULL, dev->num_channels, sizeof(*values));
+	int ret = setting_read_channels(setting, dev, values);
+
+	if (!ret) {
+		write_rule_and_exceptions(file, dev, setting, values, CELL);
+		write_rule_and_exceptions(file, dev, setting, values, THERMISTOR);
+		write_rule_and_exceptions(file, dev, setting, values, DIE);
+	}
+	free(values);
+	return ret;
+}
+
+enum outcome saved_write(FILE *file, const struct device *dev, unsigned int groups)
+{
 	int ret = 0;
 
 	fprintf(file, MAGIC VERSION "\n%s\n", identity(dev).s);
-	for (const struct setting *setting = settings; setting->name; setting++) {
-		ret = ret ?: write_setting(file, dev, setting, NULL);
-		for_each_channel(channel, dev)
-			ret = ret ?: write_setting(file, dev, setting, channel);
+	for (const struct setting *setting = settings; setting->name && !ret; setting++) {
+		if (!(setting->group & groups))
+			continue;
+		ret = setting->scope == OF_DEVICE ? write_of_device(file, dev, setting) :
+						    write_of_channels(file, dev, setting);
 	}
 	fputs(LAST_LINE "\n", file);
 
 	return ret ? fail("%s: cannot read the settings: %s", dev->title.s, explain(ret)) : HEALTHY;
-}
-
-/* Returns NULL, or what is wrong. Lines may end in LF, CR LF or CR. */
-static const char *read_line(FILE *file, struct text *line)
-{
-	size_t length = 0;
-	int c;
-
-	while ((c = getc(file)) != EOF && c != '\n' && c != '\r') {
-		if (!c)
-			return "this is not plain text; save it as UTF-8";
-		if (length == sizeof(line->s) - 1)
-			return "the line is too long";
-		line->s[length++] = c;
-	}
-	if (c == '\r') {
-		c = getc(file);
-		if (c != '\n')
-			ungetc(c, file);
-	}
-	line->s[length] = '\0';
-	return ferror(file) ? strerror(errno) : NULL;
 }
 
 /* Without the byte-order mark, the comment and the space around it. */
@@ -128,19 +162,19 @@ static enum outcome take_line(struct plan *plan, const char *line, enum part *pa
 
 	switch (*part) {
 	case AT_VERSION:
-		if (!after(line, MAGIC))
+		if (strncasecmp(line, MAGIC, strlen(MAGIC)))
 			return fail("%s: the file must start with '" MAGIC VERSION "'", origin);
-		if (!equal(line, MAGIC VERSION))
+		if (strcasecmp(line, MAGIC VERSION))
 			return fail("%s: version '%.20s' is unknown; this cellmon reads " VERSION,
-				    origin, after(line, MAGIC));
+				    origin, line + strlen(MAGIC));
 		break;
 	case AT_DEVICE:
-		if (!equal(line, identity(plan->dev).s))
+		if (strcasecmp(line, identity(plan->dev).s))
 			return fail("%s: saved for '%.60s', but this is '%s'", origin, line,
 				    identity(plan->dev).s);
 		break;
 	case AT_SETTINGS:
-		if (!equal(line, LAST_LINE))
+		if (strcasecmp(line, LAST_LINE))
 			return plan_assign(plan, line);
 		break;
 	case AT_END:
@@ -153,14 +187,16 @@ static enum outcome take_line(struct plan *plan, const char *line, enum part *pa
 /* Fills in @plan, and writes nothing to the device. */
 enum outcome saved_read(FILE *file, const char *path, struct plan *plan)
 {
+	struct lines lines = lines_open(file);
 	enum part part = AT_VERSION;
 
 	plan->groups = SAVED;
 	for (unsigned int number = 1; !feof(file); number++) {
 		struct text line;
-		const char *problem = read_line(file, &line);
+		const char *problem = lines_next(&lines, &line);
 
 		plan->origin = text("%s:%u", path, number);
+		plan->line = number;
 		if (problem || number > MAX_LINES)
 			return fail("%s: %s", plan->origin.s, problem ?: "too many lines");
 		if (*content(&line) && take_line(plan, content(&line), &part))

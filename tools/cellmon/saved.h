@@ -3,10 +3,16 @@
 #ifndef CELLMON_SAVED_H
 #define CELLMON_SAVED_H
 
+#include <limits.h>
+
 #include "settings.h"
 
-struct text saved_name(const struct device *dev);
-enum outcome saved_write(FILE *file, void *device);
+struct path {
+	char s[PATH_MAX + TEXT_SIZE];
+};
+
+struct path saved_path(const struct device *dev, const char *directory, const char *suffix);
+enum outcome saved_write(FILE *file, const struct device *dev, unsigned int groups);
 enum outcome saved_read(FILE *file, const char *path, struct plan *plan);
 
 #endif

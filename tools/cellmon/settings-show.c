@@ -59,13 +59,7 @@ static void print_kind(const struct device *dev, const struct setting *setting,
 static int show_of_channels(const struct device *dev, const struct setting *setting, bool json)
 {
 	struct text *values = resize(NULL, dev->num_channels, sizeof(*values));
-	int ret = 0;
-
-	for (unsigned int i = 0; i < dev->num_channels && !ret; i++) {
-		values[i].s[0] = '\0';
-		if (setting_applies(setting, dev, &dev->channels[i]))
-			ret = setting_read(setting, dev, &dev->channels[i], &values[i]);
-	}
+	int ret = setting_read_channels(setting, dev, values);
 
 	if (!ret && json) {
 		json_open(setting->name, '{');

@@ -41,7 +41,9 @@ const struct setting settings[] = {
 	{ HEAT_LIMIT("undertemperature-event", "falling_en"), ON_OR_OFF },
 	{ HEAT_LIMIT("overtemperature-event", "rising_en"), ON_OR_OFF },
 	{ .name = "sampling-frequency", .attribute = "sampling_frequency", .group = LIMITS,
-	  .unit = &hertz, .range = { 10000, 200000000 } },
+	  .unit = &hertz, .range = { 10000, 1000000000 } },
+	{ .name = "filter", .attribute = FILTER_ATTRIBUTE, .group = LIMITS, .unit = &hertz,
+	  .range = { 1000000, 1000000000000 } },
 
 	{ BALANCE("mode", "mode"), .role = MODE, .words = "manual auto" },
 	{ BALANCE("stop-delta", "stop_delta"), DELTAS, .role = LOWER_BOUND },
@@ -49,10 +51,12 @@ const struct setting settings[] = {
 	  .span = FROM_ONE_STEP },
 	{ BALANCE("min-voltage", "min_voltage"), .unit = &volts, .span = UP_TO_CELL_LIMIT },
 	{ BALANCE("max-temp", "max_temp"), TEMPERATURES },
-	{ BALANCE("max-switches", "max_switches"), .unit = &plain_number, .range = { 0, 12 } },
+	{ BALANCE("max-switches", "max_switches"), .unit = &plain_number, .range = { 0, 18 } },
 	{ BALANCE("timer", "switch_timer"), .scope = OF_CELLS, .unit = &seconds,
 	  .range = { 0, 604800 } },
 
+	{ .name = "charge-behaviour", .attribute = "charge_behaviour", .group = GAUGE,
+	  .words = "auto inhibit-charge" },
 	{ .name = "balance-when", .attribute = "balance_when", .group = GAUGE,
 	  .words = "always charging rest charging-or-rest" },
 	{ .name = "balance-min-capacity", .attribute = "balance_min_capacity", .group = GAUGE,
@@ -169,6 +173,20 @@ struct text setting_spelt(const struct setting *setting, const char *value)
 	if (is_flag(setting))
 		return text("%s", equal(value, "0") ? "off" : "on");
 	return text("%s", value);
+}
+
+/* @values gets an entry for each channel, empty where the setting does not apply. */
+int setting_read_channels(const struct setting *setting, const struct device *dev,
+			  struct text *values)
+{
+	int ret = 0;
+
+	for (unsigned int i = 0; i < dev->num_channels && !ret; i++) {
+		values[i].s[0] = '\0';
+		if (setting_applies(setting, dev, &dev->channels[i]))
+			ret = setting_read(setting, dev, &dev->channels[i], &values[i]);
+	}
+	return ret;
 }
 
 struct text setting_key(const struct setting *setting, const struct channel *channel)

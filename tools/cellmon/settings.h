@@ -63,12 +63,14 @@ struct change {
 	const struct channel *channel;
 	struct text value;
 	struct text old;
+	unsigned int line;
 };
 
 /**
  * struct plan - changes that are made all together or not at all
  * @dev: the device
  * @origin: what messages start with
+ * @line: that of the file being read; 0 for the command line
  * @groups: the settings that may be named
  * @cells: those that a bare name sets; NULL for all
  * @changes: to be freed by the owner
@@ -77,6 +79,7 @@ struct change {
 struct plan {
 	struct device *dev;
 	struct text origin;
+	unsigned int line;
 	unsigned int groups;
 	const bool *cells;
 	struct change *changes;
@@ -94,6 +97,8 @@ bool setting_applies(const struct setting *setting, const struct device *dev,
 		     const struct channel *channel);
 int setting_read(const struct setting *setting, const struct device *dev,
 		 const struct channel *channel, struct text *value);
+int setting_read_channels(const struct setting *setting, const struct device *dev,
+			  struct text *values);
 struct text setting_spelt(const struct setting *setting, const char *value);
 struct text setting_key(const struct setting *setting, const struct channel *channel);
 bool setting_parse(const struct setting *setting, const struct device *dev, const char *typed,

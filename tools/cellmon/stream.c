@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "stream.h"
@@ -16,7 +17,7 @@
 
 #define BUSY "its buffer is busy; stop the other reader ('fuser /dev/%s' there names it)"
 
-static sigset_t ending_signals(void)
+sigset_t ending_signals(void)
 {
 	sigset_t signals;
 
@@ -27,7 +28,7 @@ static sigset_t ending_signals(void)
 	return signals;
 }
 
-/* A thread, as iio_buffer_cancel() is not for handlers. So no signal cuts a line short either. */
+/* A thread, as capture_cancel() is not for handlers. So no signal cuts a line short either. */
 static void *await_signal(void *data)
 {
 	sigset_t signals = ending_signals();
@@ -39,21 +40,30 @@ static void *await_signal(void *data)
 	pthread_mutex_lock(&stream->lock);
 	stream->stopped = true;
 	if (stream->buffer)
-		iio_buffer_cancel(stream->buffer);
+		capture_cancel(stream->buffer);
 	pthread_mutex_unlock(&stream->lock);
 	return NULL;
+}
+
+/* 0 if it is not known. */
+long long sampling_period_ns(const struct device *dev)
+{
+	struct text value, problem;
+	long long microhertz;
+
+	if (attribute_read(dev, NULL, "sampling_frequency", &value) ||
+	    !parse_quantity(value.s, &hertz, (struct range){ 1000, 1000000000000 }, &microhertz,
+			    &problem))
+		return 0;
+	return 1000000000000000 / microhertz;
 }
 
 /* Returns whether it has changed. */
 bool stream_update_period(struct stream *stream)
 {
-	long long microhertz, before = stream->period_ns;
-	struct text value, problem;
+	long long before = stream->period_ns;
 
-	if (!attribute_read(stream->dev, NULL, "sampling_frequency", &value) &&
-	    parse_quantity(value.s, &hertz, (struct range){ 1000, 1000000000000 }, &microhertz,
-			   &problem))
-		stream->period_ns = 1000000000000000 / microhertz;
+	stream->period_ns = sampling_period_ns(stream->dev) ?: before;
 	if (stream->period_ns == before)
 		return false;
 
@@ -76,18 +86,19 @@ static int check_free(const struct device *dev)
 	return 0;
 }
 
-/* libiio warns on standard error that it has no DMA buffers, which is as it should be. */
-static int create_buffer_quietly(struct stream *stream)
+static int open_capture(struct stream *stream)
 {
-	int saved = dup(STDERR_FILENO), null = open("/dev/null", O_WRONLY | O_CLOEXEC), ret;
+	struct iio_channel **wanted = resize(NULL, stream->dev->num_channels + 2, sizeof(*wanted));
+	unsigned int count = 0;
+	int ret;
 
-	if (saved >= 0)
-		dup2(null, STDERR_FILENO);
-	stream->buffer = iio_device_create_buffer(stream->dev->iio, 1, false);
-	ret = stream->buffer ? 0 : -errno;
-	dup2(saved, STDERR_FILENO);
-	close(saved);
-	close(null);
+	for_each_channel(channel, stream->dev)
+		if (channel->logged)
+			wanted[count++] = channel->iio;
+	wanted[count++] = stream->timestamp;
+	wanted[count] = NULL;
+	ret = capture_open(stream->dev->iio, wanted, QUEUED_SCANS, &stream->buffer);
+	free(wanted);
 	return ret;
 }
 
@@ -98,7 +109,7 @@ static enum outcome start_buffer(struct stream *stream)
 
 	pthread_mutex_lock(&stream->lock);
 	if (!ret && !stream->stopped)
-		ret = create_buffer_quietly(stream);
+		ret = open_capture(stream);
 	pthread_mutex_unlock(&stream->lock);
 
 	if (ret == -EBUSY)
@@ -113,7 +124,7 @@ static bool stop_buffer(struct stream *stream)
 
 	pthread_mutex_lock(&stream->lock);
 	if (stream->buffer)
-		iio_buffer_destroy(stream->buffer);
+		capture_close(stream->buffer);
 	stream->buffer = NULL;
 	stopped = stream->stopped;
 	pthread_mutex_unlock(&stream->lock);
@@ -127,7 +138,7 @@ static bool has_size(const struct iio_channel *channel, unsigned int bits)
 	       iio_channel_get_data_format(channel)->repeat <= 1;
 }
 
-/* The caller has enabled the channels that it wants. */
+/* The caller has marked the channels that it wants. */
 enum outcome stream_open(struct stream *stream, struct system *system, struct device *dev)
 {
 	sigset_t signals = ending_signals();
@@ -145,11 +156,7 @@ enum outcome stream_open(struct stream *stream, struct system *system, struct de
 	if (!sound)
 		return fail("cannot log %s: %s", dev->title.s, explain(-EBADMSG));
 
-	iio_channel_enable(stream->timestamp);
-	iio_device_set_kernel_buffers_count(dev->iio, QUEUED_SCANS);
-
 	/* Dying of a signal would leave the buffer, and so the chips, running. */
-	signal(SIGPIPE, SIG_IGN);
 	pthread_sigmask(SIG_BLOCK, &signals, NULL);
 	if (pthread_create(&stream->waiter, NULL, await_signal, stream))
 		return fail("cannot start a thread");
@@ -187,31 +194,30 @@ static bool is_stopped(struct stream *stream)
 	return stopped;
 }
 
-/* After STREAM_SCAN, the enabled channels hold its values. */
+/* After STREAM_SCAN, the logged channels hold its values. */
 enum stream_event stream_next(struct stream *stream, long long *time_ns)
 {
 	int64_t timestamp;
-	ssize_t ret;
+	int ret;
 
 	if (is_stopped(stream))
 		return STREAM_STOPPED;
-	ret = iio_buffer_refill(stream->buffer);
+	ret = capture_next(stream->buffer);
 	if (ret < 0)
 		return recover(stream, ret);
 
 	for_each_channel(channel, stream->dev) {
 		int32_t value;
 
-		if (!iio_channel_is_enabled(channel->iio))
+		if (!channel->logged)
 			continue;
-		if (iio_channel_read(channel->iio, stream->buffer, &value, sizeof(value)) !=
-		    sizeof(value))
+		if (!capture_value(stream->buffer, channel->iio, &value, sizeof(value)))
 			return recover(stream, -EBADMSG);
 		channel->value = value;
 		channel->err = 0;
 	}
-	if (iio_channel_read(stream->timestamp, stream->buffer, &timestamp, sizeof(timestamp)) !=
-	    sizeof(timestamp) || timestamp < 0)
+	if (!capture_value(stream->buffer, stream->timestamp, &timestamp, sizeof(timestamp)) ||
+	    timestamp < 0)
 		return recover(stream, -EBADMSG);
 	*time_ns = timestamp;
 	return STREAM_SCAN;

@@ -4,6 +4,7 @@
 #define CELLMON_STREAM_H
 
 #include <pthread.h>
+#include <signal.h>
 
 #include "device.h"
 
@@ -12,7 +13,7 @@ struct stream {
 	struct iio_context *context;
 	struct device *dev;
 	struct iio_channel *timestamp;
-	struct iio_buffer *buffer;
+	struct capture *buffer;
 	long long period_ns;
 	pthread_t waiter;
 	pthread_mutex_t lock;
@@ -26,6 +27,9 @@ enum stream_event {
 	STREAM_STOPPED,
 	STREAM_FAILED,
 };
+
+sigset_t ending_signals(void);
+long long sampling_period_ns(const struct device *dev);
 
 enum outcome stream_open(struct stream *stream, struct system *system, struct device *dev);
 enum stream_event stream_next(struct stream *stream, long long *time_ns);

@@ -17,6 +17,7 @@ const struct property supply_properties[] = {
 	WORDS("monitor_status", "monitor"),
 	WORDS("alarms", "alarms"),
 	WORDS("authentication_result", "authentication"),
+	WORDS("charge_behaviour", "charge-behaviour"),
 	WORDS("balance_when", "balance-when"),
 	{ "present", "present", "present", "", 0, "present", 0 },
 	{ "capacity", "capacity", "capacity_percent", "%", 0, "capacity_ratio", 2 },
@@ -72,6 +73,8 @@ struct text supply_faults(const struct device *dev)
 		add_words(&faults, value.s);
 	if (!attribute_read(dev, NULL, "authentication_result", &value) && equal(value.s, "fail"))
 		add_words(&faults, "not-authentic");
+	if (dev->settings_refused)
+		add_words(&faults, "settings-refused");
 	return faults;
 }
 

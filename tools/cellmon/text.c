@@ -72,6 +72,21 @@ void add_words(struct text *set, const char *list)
 			append(set, " ", "%s", word.s);
 }
 
+/* Without its newline; empty if the file cannot be read. */
+struct text first_line(const char *path)
+{
+	FILE *file = fopen(path, "re");
+	struct text line = { "" };
+
+	if (!file)
+		return line;
+	if (!fgets(line.s, sizeof(line.s), file))
+		line.s[0] = '\0';
+	line.s[strcspn(line.s, "\n")] = '\0';
+	fclose(file);
+	return line;
+}
+
 /* The length of the first character, or 0 if it is not UTF-8. mbrtowc() would need a locale. */
 size_t decode_utf8(const char *string, unsigned int *code)
 {

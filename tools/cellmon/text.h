@@ -25,6 +25,8 @@ const char *next_word(const char *list, struct text *word);
 bool has_word(const char *list, const char *word);
 void add_words(struct text *set, const char *list);
 
+struct text first_line(const char *path);
+
 size_t decode_utf8(const char *string, unsigned int *code);
 bool is_control(unsigned int code);
 struct text printable(const char *string);

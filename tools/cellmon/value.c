@@ -34,6 +34,12 @@ const struct unit seconds = {
 	{ { "s", 1 }, { "sec", 1 }, { "m", 60 }, { "min", 60 }, { "h", 3600 }, { "d", 86400 } },
 };
 
+const struct unit milliseconds = {
+	"s", 3, "10, 500ms, 10s or 5min",
+	{ { "s", 1000 }, { "sec", 1000 }, { "ms", 1 }, { "m", 60000 }, { "min", 60000 },
+	  { "h", 3600000 }, { "d", 86400000 } },
+};
+
 const struct unit percent = { "%", 0, "80 or 80%", { { "%", 1 } } };
 const struct unit plain_number = { .symbol = "", .examples = "3" };
 

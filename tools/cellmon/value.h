@@ -29,7 +29,8 @@ struct range {
 	long long highest;
 };
 
-extern const struct unit volts, amperes, celsius, hertz, seconds, percent, plain_number;
+extern const struct unit volts, amperes, celsius, hertz, seconds, milliseconds;
+extern const struct unit percent, plain_number;
 
 struct text decimal(long long value, int decimals);
 struct text rounded(long long value, int decimals, int shown);

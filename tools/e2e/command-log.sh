@@ -94,6 +94,68 @@ test_dropped_scans_are_counted() {
 	expect_in "$ERR" "logged, $logged dropped"
 }
 
+test_interval_log_goes_through_a_fault() {
+	small_stack battery=1
+	put "$SIM/load_ua" -1500000
+	start_log --interval 2s
+	put "$SIM/reachable_chips" 1
+	await grep -q "Z,unreachable,.*no-readings" "$WORK/log"
+	expect_file "$DEV/buffer/enable" 0
+	stop_log 1
+	OUT=$(cat "$WORK/log")
+	expect_out "time,status,cell1_V," ",current_A,capacity_percent,protection" "Z,ok,3." ",-1.5,"
+	tail -n 1 "$WORK/log" | grep -qE '^[^,]*,unreachable(,3\.[0-9]*){4},,,,,30' ||
+		fail "the last row is $(tail -n 1 "$WORK/log")"
+
+	run 1 log -i 10min -n 3 --cells --json
+	expect_json '[.status, .volts.cell5, .amperes != null]' '["unreachable",null,true]
+["unreachable",null,true]
+["unreachable",null,true]'
+	# Seconds between the last two
+	expect_near "$(printf '%s\n' "$OUT" |
+		jq -s 'map(.time[:19] + "Z" | fromdate) | .[2] - .[1]')" 600 1 "the interval"
+}
+
+# expect_rows FILE COUNT: so many whole rows, under one header.
+expect_rows() {
+	expect_eq "$(awk -F, '{ rows += /Z,/; heads += /^time,/; kinds += !seen[NF]++ }
+		END { print NR - 1, rows, heads, kinds }' "$1") $(tail -c 1 "$1" | wc -l)" \
+		"$2 $2 1 1 1" "the lines, rows, headers, widths and last newline of $1"
+}
+
+test_a_file_has_whole_rows_under_one_header() {
+	small_stack
+	mkdir "$WORK/small"
+	mount -t tmpfs -o size=4k tmpfs "$WORK/small"
+	trap 'umount "$WORK/small"' EXIT
+	file=$WORK/small/log
+	refused "No space left" log -i 1s -o "$file"
+	rows=$(grep -c Z, "$file")
+	expect_rows "$file" "$rows"
+
+	# As a power cut leaves it.
+	mount -o remount,size=64k "$WORK/small"
+	printf '2026-03-01T12:00:00.0\0\0\0' >>"$file"
+	cellmon log -i 1s -n 2 >>"$file" 2>"$WORK/err"
+	expect_in "$(cat "$WORK/err")" "dropped an unfinished row"
+	refused "has other columns: 'status' in place of 'dropped'" log -o "$file"
+	refused "has other columns: 'chip1-die_C' as well" log -i 1s --cells -o "$file"
+	refused "something other than a JSON log" log -i 1s --json -o "$file"
+	expect_rows "$file" $((rows + 2))
+
+	printf 'time,drop' >"$file"
+	run 0 log -n 1 -o "$file"
+	expect_rows "$file" 1
+
+	rm -f "$WORK/log"
+	start_log -i 1min -o "$WORK/log"
+	refused "another log is being written" log -i 1s -o "$WORK/log"
+	: >"$WORK/log"
+	await grep -q Z "$WORK/log"
+	stop_log 0
+	expect_rows "$WORK/log" "$(grep -c Z, "$WORK/log")"
+}
+
 test_remote() {
 	# More than 32 channels, which is where libiio's mask takes a second word.
 	board ltc6803 chips=3

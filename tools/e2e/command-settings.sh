@@ -45,8 +45,8 @@ test_ranges_are_the_drivers() {
 		set -- $entry
 		board "$1" chips=1
 		run 0 save -d "$WORK/$1"
-		sed -i -e "s/^\(cell1.undervoltage\) .*/\1=$2uV/" -e "s/^stop-delta .*/stop-delta=0/" \
-			-e "s/^\(cell1.overvoltage\) .*/\1=$3uV/" -e "s/^start-delta .*/start-delta=$4uV/" \
+		sed -i -e "s/^\(undervoltage\) .*/\1=$2uV/" -e "s/^stop-delta .*/stop-delta=0/" \
+			-e "s/^\(overvoltage\) .*/\1=$3uV/" -e "s/^start-delta .*/start-delta=$4uV/" \
 			"$WORK/$1"/*
 		run 0 restore -d "$WORK/$1"
 		expect_file "$DEV/balance_start_delta" "$4"
@@ -154,7 +154,8 @@ test_save_and_restore() {
 	battery=/sys/class/power_supply/cellmon-battery.0
 	run 0 limits undervoltage=4.3 overvoltage=4.4 chip2-ntc1.overtemperature=33 \
 		sampling-frequency=4
-	run 0 battery balance-when=rest balance-min-capacity=80%
+	run 0 battery balance-when=rest balance-min-capacity=80% charge-behaviour=inhibit-charge
+	expect_out "charge-behaviour inhibit-charge"
 	put "$battery/learned_state" "$(sed 's/discharged_uah=[0-9]*/discharged_uah=7600000/' \
 		"$battery/learned_state")"
 	run 1 balance on 6 stop-delta=0.1 start-delta=0.2
@@ -181,6 +182,7 @@ test_save_and_restore() {
 	expect_file "$SIM/cell6_closures" 0
 	expect_file "$battery/balance_when" rest
 	expect_file "$battery/cycle_count" 3
+	expect_in "$(get "$battery/charge_behaviour")" "[inhibit-charge]"
 }
 
 # bad_file MESSAGE LINE...: a file with a good line before these changes nothing.
@@ -214,6 +216,35 @@ test_bad_files() {
 		>"$WORK/cellmon-battery@virtual-cellmon-sim-ltc6803.0-cellmon-battery.0.conf"
 	refused "cannot set learned-state" restore -d "$WORK" cellmon-battery.0
 	expect_file /sys/class/power_supply/cellmon-battery.0/balance_when always
+}
+
+test_files_are_short_and_no_line_is_lost() {
+	small_stack
+	file=$WORK/short/ltc6803@virtual-cellmon-sim-ltc6803.0-cs0.conf
+	run 0 limits overvoltage=4.2 cell1.overvoltage=4.15
+	run 0 save -d "$WORK/short"
+	expect_eq "$(grep 'overvoltage =' "$file" | xargs)" \
+		"overvoltage = 4.2 V cell1.overvoltage = 4.15 V"
+
+	sed -i '3i overvoltage = 4.1 V' "$file"
+	run 0 restore -d "$WORK/short"
+	expect_in "$ERR" ".conf:5: line 3 has no effect"
+	run 0 status -d "$WORK/short"
+	expect_out "line 3 has no effect"
+
+	echo more >>"$file"
+	refused "there is text after" restore -d "$WORK/short"
+	run 1 status -d "$WORK/short"
+	expect_out "(spi0.0): settings-refused" "there is text after 'end'"
+
+	for encoding in UTF-16 UTF-16BE; do
+		put "$DEV/events/in_temp1_thresh_rising_value" 60000
+		printf '%s\r\n' "CELLMON-Settings 1" "Device LTC6803 with 7 cells" \
+			"Chip1-NTC1.OverTemperature = 41 °C # 🔋" END | iconv -t $encoding >"$file"
+		run 0 restore -d "$WORK/short"
+		expect_file "$DEV/events/in_temp1_thresh_rising_value" 41000
+	done
+	[ ! -e "${file%.conf}.notes" ] || fail "the refusal is still noted"
 }
 
 test_full_disk_keeps_the_old_file() {

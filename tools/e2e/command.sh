@@ -77,6 +77,18 @@ test_every_chip() {
 	refused "name one device" limits overvoltage=4.2
 }
 
+test_a_missing_driver_is_explained() {
+	small_stack battery=1
+	put /sys/bus/platform/drivers/cellmon-sim-current/unbind cellmon-sim-current.0
+	# The write fails, as the probe is put off.
+	echo cellmon-battery.0 >/sys/bus/platform/drivers_probe 2>/dev/null || true
+	run 0 list
+	expect_in "$ERR" "cellmon-battery.0 waits for another driver (platform: supplier cellmon-sim-current.0 not ready)"
+
+	put /sys/bus/spi/drivers/ltc6803/unbind spi0.0
+	refused "spi0.0 has no driver: its probe failed" status
+}
+
 test_authentication() {
 	board sb202 options=auth=aes-128
 	await test -e /sys/class/power_supply/sbs-gauge-0-0016/cell1_voltage
@@ -115,6 +127,10 @@ test_metrics_and_foreign_text() {
 		"cellmon_fault{$stack,fault=\"overvoltage\"} 0" \
 		'cellmon_battery_capacity_ratio{device="sbs-gauge-0-0016",location="0-0016"} 0.75' \
 		'model="a\"} 1\\x0aevil 2\\x1b[2J\\\\xff"' "cellmon_devices 4"
+	promtool test rules "$ROOT/tools/e2e/alerts-test.yml" >"$WORK/rules" 2>&1 ||
+		fail "$(cat "$WORK/rules")"
+	# shellcheck disable=SC2046 # one word per metric
+	expect_out $(grep -o 'cellmon_[a-z_]*' "$ROOT/tools/packaging/cellmon-alerts.yml")
 	! grep -E "^evil|^cellmon_(cell_voltage.*cell=\"5\"|stack_voltage.*ltc6803)" \
 		"$WORK/cellmon.prom" || fail "that line has no place here"
 
@@ -161,6 +177,15 @@ test_watch_fits_200_cells() {
 	screen send-keys q
 	expect_file "$WORK/ended" 1
 	refused "needs a terminal" watch
+}
+
+test_watch_shows_the_battery() {
+	small_stack battery=1
+	put "$SIM/load_ua" -1500000
+	screen -f /dev/null new-session -d -x 80 -y 24 "cellmon watch"
+	trap 'screen kill-server 2>/dev/null || true' EXIT
+	await shows "-1.50 A  Discharging"
+	expect_out "battery: ok" " 7 3.5"
 }
 
 run_tests
