@@ -38,6 +38,11 @@ properties:
   io-channel-names:
     const: current
 
+  shunt-resistor-micro-ohms:
+    description:
+      The channel is not a current but the voltage across this resistance.
+    minimum: 1
+
   current-sense-inverted:
     description: The current channel is positive while discharging.
     type: boolean
@@ -175,6 +180,7 @@ required:
 dependencies:
   io-channels: [ io-channel-names ]
   current-sense-inverted: [ io-channels ]
+  shunt-resistor-micro-ohms: [ io-channels ]
   charge-overcurrent-microamp: [ io-channels ]
   discharge-overcurrent-microamp: [ io-channels ]
   switch-leakage-microamp: [ io-channels ]

@@ -198,6 +198,8 @@ static void set_reading(struct kunit *test, int reading)
 
 static const struct description impossible[] = {
 	{ "monitor must refer", .own = { WITHOUT("monitor") } },
+	{ "micro-ohms cannot be 0", .own = { U32("shunt-resistor-micro-ohms", 0) } },
+	{ "micro-ohms a voltage", .own = { U32("shunt-resistor-micro-ohms", 1000) } },
 	{ "monitored-battery must refer", .own = { WITHOUT("monitored-battery") } },
 	{ "must be a simple-battery", { WITHOUT("compatible") } },
 	{ "needs charge-full-design", { WITHOUT("charge-full-design-microamp-hours") } },

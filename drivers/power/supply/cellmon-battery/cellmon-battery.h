@@ -66,6 +66,7 @@ struct battery_charge_control {
  * @sensor: the current channel, or NULL
  * @sensor_has_raw: it gives raw values and a scale; processed ones are often rounded
  * @sensor_inverted: it is positive while discharging
+ * @shunt_uohm: it is the voltage across this resistance; 0 if it is a current
  * @sensor_quiet_ms: the sensor thread's; until when it logs no failure
  * @listener: follows the monitor
  * @sensor_thread: reads the current. The sensor may hang, or be the monitor's own.
@@ -104,6 +105,7 @@ struct cellmon_battery {
 	struct iio_channel *sensor;
 	bool sensor_has_raw;
 	bool sensor_inverted;
+	u32 shunt_uohm;
 	s64 sensor_quiet_ms;
 
 	struct cellmon_listener listener;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The battery's current, from any IIO current channel. */
+/* The battery's current, from any IIO current channel or the voltage across a shunt. */
 #include <linux/device.h>
 #include <linux/iio/iio.h>
 #include <linux/math64.h>
@@ -12,6 +12,8 @@
 
 /* The class counts microamperes in an int. */
 #define MAX_UA (INT_MAX - 1000)
+
+#define SHUNT "shunt-resistor-micro-ohms"
 
 int cellmon_battery_get_sensor(struct cellmon_battery *bat)
 {
@@ -31,10 +33,14 @@ int cellmon_battery_get_sensor(struct cellmon_battery *bat)
 	if (provider && !device_link_add(dev, provider, DL_FLAG_AUTOPROBE_CONSUMER))
 		return dev_err_probe(dev, -EINVAL, "cannot link to %s\n", dev_name(provider));
 
+	if (!device_property_read_u32(dev, SHUNT, &bat->shunt_uohm) && !bat->shunt_uohm)
+		return dev_err_probe(dev, -EINVAL, SHUNT " cannot be 0\n");
+
 	spec = sensor->channel;
-	if (!spec || spec->type != IIO_CURRENT)
+	if (!spec || spec->type != (bat->shunt_uohm ? IIO_VOLTAGE : IIO_CURRENT))
 		return dev_err_probe(dev, -EINVAL,
-				     "io-channels must measure a current; describe a shunt as current-sense-shunt\n");
+				     "io-channels must measure a current, or with %s a voltage\n",
+				     SHUNT);
 
 	bat->sensor_has_raw = iio_channel_has_info(spec, IIO_CHAN_INFO_RAW) &&
 			      iio_channel_has_info(spec, IIO_CHAN_INFO_SCALE);
@@ -115,6 +121,11 @@ int cellmon_battery_read_sensor(struct cellmon_battery *bat, s32 *ua)
 				    multiply_by(bat->sensor, IIO_CHAN_INFO_PROCESSED, &value);
 	if (ret)
 		return ret;
+	if (bat->shunt_uohm) {
+		if (check_mul_overflow(value, (s64)MICRO, &value))
+			return -ERANGE;
+		value = div64_s64(value, bat->shunt_uohm);
+	}
 	if (value < -MAX_UA || value > MAX_UA)
 		return -ERANGE;
 
