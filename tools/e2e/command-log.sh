@@ -97,6 +97,7 @@ test_dropped_scans_are_counted() {
 test_interval_log_goes_through_a_fault() {
 	small_stack battery=1
 	put "$SIM/load_ua" -1500000
+	sleep 2
 	start_log --interval 2s
 	put "$SIM/reachable_chips" 1
 	await grep -q "Z,unreachable,.*no-readings" "$WORK/log"
