@@ -109,6 +109,41 @@ static int line_to_irq(struct gpio_chip *chip, unsigned int offset)
 	return sim->gpio->lines[offset].irq.number;
 }
 
+#ifdef CONFIG_OF_GPIO
+static bool description_puts(struct cellmon_sim *sim, const struct sim_pin *pin, u32 number)
+{
+	struct device_node *child;
+	bool found = false;
+	u32 described;
+
+	for_each_available_child_of_node(sim->of_node, child)
+		found |= !of_property_read_u32_index(child, pin->property, 1, &described) &&
+			 described == number;
+
+	return found;
+}
+
+/* A pin is wired to whichever line its property names, so a real board's tree fits. */
+static int line_xlate(struct gpio_chip *chip, const struct of_phandle_args *spec, u32 *flags)
+{
+	struct cellmon_sim *sim = gpiochip_get_data(chip);
+
+	if (spec->args_count != 2)
+		return -EINVAL;
+	if (flags)
+		*flags = spec->args[1];
+
+	for (unsigned int i = 0; i < chip->ngpio; i++) {
+		const struct sim_pin *pin = sim->gpio->lines[i].pin;
+
+		if (pin->property && description_puts(sim, pin, spec->args[0]))
+			return i;
+	}
+
+	return spec->args[0] < chip->ngpio ? spec->args[0] : -EINVAL;
+}
+#endif
+
 static int create_chip(struct cellmon_sim *sim)
 {
 	struct sim_gpio *gpio = devm_kzalloc(sim->dev, sizeof(*gpio), GFP_KERNEL);
@@ -130,6 +165,10 @@ static int create_chip(struct cellmon_sim *sim)
 		.direction_input = line_direction_input,
 		.direction_output = line_direction_output,
 		.to_irq = line_to_irq,
+#ifdef CONFIG_OF_GPIO
+		.of_xlate = line_xlate,
+		.of_gpio_n_cells = 2,
+#endif
 	};
 	sim->gpio = gpio;
 
