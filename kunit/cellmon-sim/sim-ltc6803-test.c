@@ -163,7 +163,7 @@ static void converts_cells_and_temperatures(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, result(reply, 3), CODE(300 * 8000));
 }
 
-/* 3.065 V x R / (R + 10k), worked out in floating point. */
+/* 3.065 V x R / (R + R25), worked out in floating point. */
 static void thermistor_follows_its_beta(struct kunit *test)
 {
 	static const struct { int mc, fault, code; } cases[] = {
@@ -172,11 +172,56 @@ static void thermistor_follows_its_beta(struct kunit *test)
 	};
 	struct wire *wire = wake(test, 1);
 
+	sleep_us(900000);
 	for (unsigned int i = 0; i < ARRAY_SIZE(cases); i++) {
 		rig_sim_set(wire->rig, cases[i].mc, "chip1_ntc1_mc");
 		rig_sim_set(wire->rig, cases[i].fault, "chip1_ntc1_fault");
 		run(wire, STTMPAD);
 		KUNIT_EXPECT_EQ(test, result(read_group(wire, RDTMP, 5), 1), cases[i].code);
+	}
+}
+
+/* Input 1 is sampled 1.14 ms into the conversion. */
+static int thermistor_after(struct wire *wire, unsigned long us)
+{
+	sleep_us(us - 1140);
+	run(wire, STTMPAD);
+
+	return result(read_group(wire, RDTMP, 5), 1);
+}
+
+/* Figure 16 at 25 degrees: 50 kOhm and 1 uF, towards 1.5325 V. The slack is for emulation. */
+static void divider_follows_the_reference(struct kunit *test)
+{
+	struct wire *wire = wire_open(test, "chips=1");
+
+	configure(wire, 1, CONFIG(MEASURE));
+	EXPECT_NEAR(test, thermistor_after(wire, 50000), CODE(968725), 6);
+	EXPECT_NEAR(test, thermistor_after(wire, 500000), CODE(1532500), 1);
+
+	/* Down to 1/e in standby, and then 1/e of the rest is left to climb. */
+	configure(wire, 1, CONFIG(STANDBY));
+	sleep_us(50000);
+	configure(wire, 1, CONFIG(MEASURE));
+	EXPECT_NEAR(test, thermistor_after(wire, 50000), CODE(1176126), 6);
+}
+
+/* Figure 18: GPIO1 is A and GPIO2 is B of a 74HC4052, and probe 1 is on X0. */
+static void gpio_pins_select_the_probe(struct kunit *test)
+{
+	static const struct { u8 cfgr0; int mc, code; } probes[] = {
+		{ 0x01, -40000, 2476 }, { 0x21, 0, 2027 },
+		{ 0x41, 60000, 981 }, { 0x61, 25000, 1534 },
+	};
+	struct wire *wire = wire_open(test, "chips=1 multiplexer=4 thermistor-nf=100");
+
+	KUNIT_EXPECT_EQ(test, device_get_child_node_count(&wire->spi->dev), 4);
+	for (int i = 0; i < ARRAY_SIZE(probes); i++)
+		rig_sim_set(wire->rig, probes[i].mc, "chip1_ntc1_%d_mc", i + 1);
+	for (int i = 0; i < ARRAY_SIZE(probes); i++) {
+		configure(wire, 1, CONFIG(probes[i].cfgr0));
+		KUNIT_EXPECT_NE(test, thermistor_after(wire, 12000), probes[i].code);
+		KUNIT_EXPECT_EQ(test, thermistor_after(wire, 100000), probes[i].code);
 	}
 }
 
@@ -387,6 +432,20 @@ static void open_wires_show_as_described(struct kunit *test)
 	KUNIT_EXPECT_LT(test, cell(wire, 12), CODE(0));
 }
 
+/* Figure 9's capacitor holds the pin against V-, while 5 A takes 100 mV off each cell. */
+static void open_pin_stays_when_the_cells_move(struct kunit *test)
+{
+	struct wire *wire = wake(test, 1);
+	struct rig *rig = wire->rig;
+
+	rig_sim_set(rig, 10000, "filter_nf");
+	rig_sim_set(rig, 1, "cell6_open_wire");
+	rig_sim_set(rig, -5000000, "load_ua");
+	run(wire, STCVAD);
+	EXPECT_NEAR(test, cell(wire, 6), CODE(rig_sim_get(rig, "cell6_uv") + 600000), 2);
+	EXPECT_NEAR(test, cell(wire, 7), CODE(rig_sim_get(rig, "cell7_uv") - 600000), 2);
+}
+
 static void bleeding_moves_and_skews_a_cell(struct kunit *test)
 {
 	struct wire *wire = wake(test, 1);
@@ -450,6 +509,75 @@ static void miswiring_looks_as_users_report(struct kunit *test)
 		KUNIT_EXPECT_NULL(test, memchr_inv(reply + 7, cases[i].top, 7));
 		rig_sim_set(wire->rig, cases[i].good, "%s", cases[i].control);
 	}
+}
+
+/* The prefixes of addresses 0 to 3, with their PECs. */
+static const u16 prefixes[] = { 0x8049, 0x814e, 0x8247, 0x8340 };
+
+static const u8 *send_to(struct wire *wire, unsigned int address, u16 command, unsigned int length)
+{
+	wire->tx[2] = command >> 8;
+	wire->tx[3] = command;
+
+	return wire_send(wire, prefixes[address], 2 + length) + 2;
+}
+
+static void addressed_chips_share_a_bus(struct kunit *test)
+{
+	struct wire *wire = wire_open(test, "addressed=1 chips=3 addresses=3,0,1");
+	struct rig *rig = wire->rig;
+
+	configure(wire, 1, CONFIG(MEASURE));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 3);
+	memcpy(wire->tx + 4, CONFIG(MEASURE, 0x02), 6);
+	wire->tx[10] = pec(wire->tx + 4, 6);
+	send_to(wire, 0, WRCFG, 7);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell14_bleeding"), 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 1);
+
+	sleep_us(10000);
+	run(wire, TEST1);
+	send_to(wire, 1, TEST2, 0);
+	sleep_us(15000);
+	rig_sim_set(rig, 1, "chip2_silent");
+	KUNIT_EXPECT_MEMEQ(test, send_to(wire, 3, RDCV, 20) + 17, "\x55\x0f\xff", 3);
+	KUNIT_EXPECT_MEMEQ(test, send_to(wire, 1, RDCV, 20) + 17, "\xaa\xbd\xff", 3);
+	KUNIT_EXPECT_NULL(test, memchr_inv(send_to(wire, 0, RDCV, 19), 0xff, 19));
+	KUNIT_EXPECT_NULL(test, memchr_inv(send_to(wire, 2, RDCV, 19), 0xff, 19));
+
+	KUNIT_EXPECT_EQ(test, wire_send(wire, RDCV, 1)[0], 0x55 & 0xaa);
+	expect_violation(wire, "2 chips answer one read");
+}
+
+static void chip_select_takes_time_to_climb(struct kunit *test)
+{
+	struct wire *wire = wire_open(test, "chips=4");
+	struct spi_device *spi = wire->spi;
+
+	/* The first rising edge comes 500 ns into the byte, and 100 ns of that is setup. */
+	rig_sim_set(wire->rig, 600, "link_delay_ns");
+	spi->cs_setup = (struct spi_delay){ 1400, SPI_DELAY_UNIT_NSECS };
+	spi->cs_hold = (struct spi_delay){ 500, SPI_DELAY_UNIT_NSECS };
+	spi->cs_inactive = (struct spi_delay){ 2200, SPI_DELAY_UNIT_NSECS };
+	KUNIT_EXPECT_EQ(test, wire_send(wire, RDCFG, 28)[21], 0xe0);
+
+	spi->cs_hold.value = 400;
+	wire_send(wire, RDCFG, 28);
+	expect_violation(wire, "CSBI rose within 1000 ns");
+
+	spi->cs_setup.value = 1300;
+	KUNIT_EXPECT_EQ(test, wire_send(wire, RDCFG, 28)[21], 0x00);
+	expect_violation(wire, "SCKI reaches chip 4 before CSBI");
+}
+
+static void low_lines_draw_current(struct kunit *test)
+{
+	struct wire *wire = wire_open(test, "chips=2 spi-host=bcm2835");
+
+	wire_send(wire, RDCFG, 14);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(wire->rig, "idle_lines_ua"), 1300);
+	wire_send(wire, PLADC, 0);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(wire->rig, "idle_lines_ua"), 0);
 }
 
 static void counts_bad_frames(struct kunit *test)
@@ -528,6 +656,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(takes_every_start_command_of_table_6),
 	KUNIT_CASE(converts_cells_and_temperatures),
 	KUNIT_CASE(thermistor_follows_its_beta),
+	KUNIT_CASE(divider_follows_the_reference),
+	KUNIT_CASE(gpio_pins_select_the_probe),
 	KUNIT_CASE(writes_top_first_and_reads_bottom_first),
 	KUNIT_CASE(takes_the_datasheets_time),
 	KUNIT_CASE(reads_blank_while_converting),
@@ -536,9 +666,13 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(pins_read_back_their_level),
 	KUNIT_CASE(self_tests_can_fail),
 	KUNIT_CASE(open_wires_show_as_described),
+	KUNIT_CASE(open_pin_stays_when_the_cells_move),
 	KUNIT_CASE(bleeding_moves_and_skews_a_cell),
 	KUNIT_CASE(start_commands_get_lost),
 	KUNIT_CASE(miswiring_looks_as_users_report),
+	KUNIT_CASE(addressed_chips_share_a_bus),
+	KUNIT_CASE(chip_select_takes_time_to_climb),
+	KUNIT_CASE(low_lines_draw_current),
 	KUNIT_CASE(counts_bad_frames),
 	KUNIT_CASE(counts_bad_timing),
 	{ }

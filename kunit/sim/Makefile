@@ -16,7 +16,7 @@ cellmon-sim-y += $(addprefix as8506c/, analog.o board.o chain.o link.o registers
 
 cellmon-sim-y += $(addprefix ata6870n/, adc.o board.o registers.o spi.o)
 
-cellmon-sim-y += $(addprefix ltc6803/, adc.o board.o chip.o serial.o)
+cellmon-sim-y += $(addprefix ltc6803/, adc.o board.o chip.o port.o serial.o wires.o)
 
 cellmon-sim-y += $(addprefix ltc681x/, adc.o board.o cells.o chip.o comm.o commands.o \
 	controls.o gpios.o link.o parts.o registers.o serial.o)

@@ -7,7 +7,6 @@
 #define ZERO_CODE		512
 #define LSB_UV			1500
 #define THRESHOLD_STEP_UV	(16 * LSB_UV)
-#define VREF_UV			3065000
 #define DIE_UV_PER_MK		8
 #define ZERO_C_MK		273150
 
@@ -16,10 +15,6 @@
 #define REFERENCE_START_US	8000
 /* Ours: the datasheet does not say how wrong an early conversion is. */
 #define UNSETTLED_ERROR_DIVISOR	32
-
-#define OPEN_WIRE_UA		110
-#define SAMPLE_US		500
-#define CLAMP_DIODE_UV		500000
 
 bool ltc_reference_sleeps(const struct ltc_chip *chip)
 {
@@ -51,8 +46,10 @@ void ltc_adc_start(struct ltc_chip *chip, const struct ltc_job *job, ktime_t whe
 	chip->job = *job;
 	if (job->count == LTC_CELLS)
 		chip->job.count = ltc_inputs(chip);
-	if (job->kind != LTC_CLEAR && ltc_reference_sleeps(chip))
+	if (job->kind != LTC_CLEAR && ltc_reference_sleeps(chip)) {
+		sim_chip_excite(chip->board, LTC_VREF_UV, when);
 		when = ktime_add_us(when, REFERENCE_START_US);
+	}
 
 	ns = job_us(chip->chain, &chip->job) * NSEC_PER_USEC;
 	chip->job_done = 0;
@@ -66,69 +63,31 @@ static u16 to_code(int uv)
 	return clamp(DIV_ROUND_CLOSEST(uv, LSB_UV) + ZERO_CODE, 0, LTC_BLANK);
 }
 
-/* One conversion next to an open wire moves the charge on its filter capacitor. */
-static int move_floating_pin(struct ltc_chip *chip, unsigned int tap, bool pull_down, ktime_t when)
-{
-	int below_uv = sim_cell_true_uv(&chip->board->cells[tap - 1], when);
-	int above_uv = sim_cell_true_uv(&chip->board->cells[tap], when);
-	int lowest_uv = -below_uv - CLAMP_DIODE_UV, filter_nf = chip->chain->filter_nf;
-	int *float_uv = &chip->float_uv[tap];
-
-	if (!pull_down)
-		*float_uv += ((above_uv - below_uv) / 2 - *float_uv) / 4;
-	else if (filter_nf)
-		*float_uv = max(*float_uv - OPEN_WIRE_UA * SAMPLE_US * 1000 / filter_nf, lowest_uv);
-	else
-		*float_uv = lowest_uv;
-
-	return *float_uv;
-}
-
-/* What becomes of the reading @uv of cell input @input if a wire of that cell is open. */
-static int with_open_wires(struct ltc_chip *chip, unsigned int input, int uv, bool pull_down,
-			   ktime_t when)
-{
-	for (unsigned int tap = input; tap <= input + 1; tap++) {
-		bool outermost = !tap || tap == chip->board->cell_count;
-
-		if (!sim_chip_wire_open(chip->board, tap))
-			chip->float_uv[tap] = 0;
-		else if (!pull_down && !chip->chain->filter_nf)
-			return 0;
-		else if (outermost && pull_down)
-			return -CLAMP_DIODE_UV;
-		else if (!outermost)
-			uv += move_floating_pin(chip, tap, pull_down, when) *
-			      (tap > input ? 1 : -1);
-	}
-
-	return uv;
-}
-
 /* Measuring a cell opens its switch and both its neighbours' for that long. */
 static void pause_discharge(struct ltc_chip *chip, unsigned int input, s64 ns)
 {
-	unsigned int end = min(input + 2, chip->board->cell_count);
+	for (unsigned int i = input ? input - 1 : 0; i < input + 2; i++) {
+		struct sim_cell *cell = sim_chip_cell(chip->board, i);
 
-	for (unsigned int i = input ? input - 1 : 0; i < end; i++)
-		sim_cell_pause_bleeding(&chip->board->cells[i], ns);
+		if (cell)
+			sim_cell_pause_bleeding(cell, ns);
+	}
 }
 
 static int cell_input_uv(struct ltc_chip *chip, unsigned int input, const struct ltc_job *job,
 			 ktime_t when)
 {
-	struct sim_cell *cell;
+	struct sim_cell *cell = sim_chip_cell(chip->board, input);
 	int uv;
 
-	/* Unused inputs are tied to the top cell. */
-	if (input >= chip->board->cell_count)
+	if (!cell)
 		return 0;
 
-	cell = &chip->board->cells[input];
 	uv = job->keep_discharging ? sim_cell_sense_uv(cell, when) :
 				     sim_cell_sense_unloaded_uv(cell, when);
 
-	return with_open_wires(chip, input, uv, job->kind == LTC_OPEN_WIRE, when);
+	return ltc_read_through_wires(chip, cell - chip->board->cells, uv,
+				      job->kind == LTC_OPEN_WIRE, when);
 }
 
 static int input_uv(struct ltc_chip *chip, unsigned int result, ktime_t when)
@@ -136,7 +95,7 @@ static int input_uv(struct ltc_chip *chip, unsigned int result, ktime_t when)
 	switch (result) {
 	case LTC_ETMP1:
 	case LTC_ETMP2:
-		return sim_chip_input_uv(chip->board, result - LTC_ETMP1, VREF_UV);
+		return sim_chip_aux_uv(chip->board, result - LTC_ETMP1, when);
 	case LTC_ITMP:
 		return (chip->board->die_mc + ZERO_C_MK) * DIE_UV_PER_MK;
 	case LTC_REF:
@@ -235,6 +194,8 @@ void ltc_adc_advance(struct ltc_chip *chip, ktime_t now)
 			convert(chip, job->first + chip->job_done, start, end);
 		if (job->kind == LTC_CLEAR && chip->chain->clear_sets_thsd)
 			chip->thsd = true;
+		if (last && ltc_reference_sleeps(chip))
+			sim_chip_excite(chip->board, 0, end);
 		if (last)
 			job->kind = LTC_IDLE;
 	}

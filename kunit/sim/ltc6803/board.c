@@ -6,7 +6,10 @@
 #include "ltc6803.h"
 
 /* The converter allows 500 us for the input filter after it opens a switch. */
-#define FILTER_SETTLE_US 500
+#define FILTER_SETTLE_US	500
+/* The table's typical 13 ms is rounded: this is the plotted time at room temperature. */
+#define CONVERSION_US		13080
+#define LINK_DELAY_NS		600
 
 static struct ltc_chip *chip_at(struct cellmon_sim *sim, unsigned int index)
 {
@@ -81,6 +84,7 @@ static s64 get_gpio2_driven(struct cellmon_sim *sim, void *chip)
 #define CHIP(field, low, high) SIM_FIELD_RW(struct ltc_chip, field, low, high)
 
 static const struct sim_control chip_controls[] = {
+	{ "chip#_silent", CHIP(silent, 0, 1) },
 	{ "chip#_cdc", .get = get_cdc },
 	{ "chip#_cell10", .get = get_cell10 },
 	{ "chip#_mask", .get = get_mask },
@@ -101,10 +105,17 @@ static const struct sim_control chip_controls[] = {
 	{ }
 };
 
+static s64 get_idle_lines_ua(struct cellmon_sim *sim, void *chain)
+{
+	return ltc_port_idle_ua(chain);
+}
+
 #define CHAIN(field, low, high) SIM_FIELD_RW(struct ltc_chain, field, low, high)
 
 static const struct sim_control chain_controls[] = {
 	{ "conversion_us", CHAIN(conversion_us, 11000, 15000) },
+	{ "link_delay_ns", CHAIN(link_delay_ns, 0, LINK_DELAY_NS) },
+	{ "idle_lines_ua", .get = get_idle_lines_ua },
 	{ "watchdog_ms", CHAIN(watchdog_ms, 1000, 2500) },
 	{ "blank_one_by_one", CHAIN(blank_one_by_one, 0, 1) },
 	{ "filter_nf", CHAIN(filter_nf, 0, 10000) },
@@ -122,14 +133,22 @@ static const struct sim_stack_type stack_type = {
 	.max_chips = LTC_MAX_CHIPS,
 	.min_cells = 1,
 	.max_cells = LTC_CELLS,
+	.max_positions = 4,
+	/* Figure 16 */
+	.thermistor_ohms = 100000,
+	.thermistor_nf = 1000,
 	.awake = is_awake,
 	.reset = reset,
 };
 
 static int create_bus(struct cellmon_sim *sim)
 {
-	static const char * const parts[] = { "ltc6803-1", "ltc6803-3", NULL };
-	static const char * const compatibles[] = { "adi,ltc6803-1", "adi,ltc6803-3" };
+	static const char * const parts[] = {
+		"ltc6803-1", "ltc6803-2", "ltc6803-3", "ltc6803-4", NULL
+	};
+	static const char * const compatibles[] = {
+		"adi,ltc6803-1", "adi,ltc6803-2", "adi,ltc6803-3", "adi,ltc6803-4"
+	};
 	struct sim_spi_chip spi = {
 		.mode = SPI_MODE_3,
 		.speed_hz = 1000000,
@@ -138,17 +157,57 @@ static int create_bus(struct cellmon_sim *sim)
 		.exchange = ltc_exchange,
 		.deselect = ltc_deselect,
 	};
-	unsigned int part = 0;
+	struct ltc_chain *chain = sim->model;
+	unsigned int part;
 	int ret;
 
-	ret = sim_option_choice(sim, "part", parts, &part);
+	ret = sim_option_bool(sim, "addressed", &chain->addressed);
+	part = chain->addressed;
+	ret = ret ?: sim_option_choice(sim, "part", parts, &part);
 	if (ret)
 		return ret;
+	if (sim_option_text(sim, "addressed") && chain->addressed != part % 2) {
+		dev_err(sim->dev, "part=%s does not go with addressed=%d\n", parts[part],
+			chain->addressed);
+		return -EINVAL;
+	}
 
+	chain->addressed = part % 2;
 	spi.id = parts[part];
 	spi.compatible = compatibles[part];
 
 	return sim_spi_create(sim, &spi);
+}
+
+/* Straps the chips as the option addresses says, and describes that. */
+static int strap_addresses(struct cellmon_sim *sim)
+{
+	struct ltc_chain *chain = sim->model;
+	const char *text = chain->addressed ? sim_option_text(sim, "addresses") : NULL;
+	unsigned int chips = sim->stack->chip_count;
+	/* The length of the list comes first. */
+	int list[1 + LTC_ADDRESSES];
+	const struct property_entry properties[] = {
+		PROPERTY_ENTRY_U32_ARRAY_LEN("adi,addresses", (u32 *)list + 1, chips),
+		{ }
+	};
+	bool good;
+
+	if (!text)
+		return 0;
+
+	good = !*get_options(text, ARRAY_SIZE(list), list) && list[0] == chips;
+	for (unsigned int i = 0; good && i < chips; i++) {
+		chain->chips[i].address = list[1 + i];
+		good = list[1 + i] >= 0 && list[1 + i] < LTC_ADDRESSES;
+	}
+	if (!good) {
+		dev_err(sim->dev, "addresses=%s is not a list of %u numbers from 0 to 15\n", text,
+			chips);
+		return -EINVAL;
+	}
+
+	return sim_describe(sim, properties);
 }
 
 static int create_chips(struct cellmon_sim *sim)
@@ -164,6 +223,8 @@ static int create_chips(struct cellmon_sim *sim)
 		chain->chips[i] = (struct ltc_chip){
 			.chain = chain,
 			.board = &stack->chips[i],
+			.config = { LTC_GPIO2 | LTC_GPIO1 },
+			.address = i % LTC_ADDRESSES,
 			.gpio1_level = true,
 			.gpio2_level = true,
 			.wdt_level = true,
@@ -184,7 +245,9 @@ static int create(struct cellmon_sim *sim)
 		return -ENOMEM;
 
 	chain->sim = sim;
-	chain->conversion_us = 13000;
+	chain->conversion_us = CONVERSION_US;
+	/* A program on spidev cannot ask for a chip select delay; its device tree would. */
+	chain->link_delay_ns = sim->bind ? LINK_DELAY_NS : 0;
 	chain->watchdog_ms = 1000;
 	chain->filter_nf = 100;
 	chain->supply.name = "vplus";
@@ -195,7 +258,8 @@ static int create(struct cellmon_sim *sim)
 	       create_chips(sim) ?:
 	       sim_add_controls(sim, chain_controls, chain) ?:
 	       sim_supply_create(sim, &chain->supply) ?:
-	       create_bus(sim);
+	       create_bus(sim) ?:
+	       strap_addresses(sim);
 }
 
 const struct sim_board_type sim_ltc6803_board = {

@@ -7,6 +7,8 @@
 
 /* What it took a real LTC6802, the same design, to convert rightly after standby. */
 #define REFERENCE_SETTLE_US	10000
+/* The last page's 1 MOhm pull-up, with a guess of 100 pF. */
+#define GPIO_RISE_US		100
 #define DEAF_WINDOW_NS		5000
 #define SHUTDOWN_MC		145000
 #define SHUTDOWN_HYSTERESIS_MC	5000
@@ -21,23 +23,45 @@ static u32 comparator_period_ns(const struct ltc_chip *chip)
 	return comparator_period_ms[ltc_cdc(chip)] * NSEC_PER_MSEC;
 }
 
+/* Figure 18: GPIO1 and GPIO2 are the two address bits of both multiplexers. */
+static void drive_multiplexers(struct ltc_chip *chip, ktime_t when)
+{
+	unsigned int position = 1 + FIELD_GET(LTC_GPIO2 | LTC_GPIO1, ltc_gpio_levels(chip));
+
+	if (!chip->board->stack->positions)
+		return;
+
+	sim_chip_select(chip->board, 0, position, when);
+	sim_chip_select(chip->board, 1, position, when);
+}
+
 static void apply_config(struct ltc_chip *chip, const u8 *config, ktime_t when)
 {
 	bool reference_slept = ltc_reference_sleeps(chip);
 	unsigned int old_cdc = ltc_cdc(chip);
+	u8 released = config[0] & ~chip->config[0] & (LTC_GPIO2 | LTC_GPIO1);
 	u16 discharge;
 
+	if (released) {
+		chip->rising |= released;
+		chip->risen = ktime_add_us(when, GPIO_RISE_US);
+	}
 	memcpy(chip->config, config, LTC_CONFIG_BYTES);
 	if (reference_slept)
 		chip->reference_ready = ktime_add_us(when, REFERENCE_SETTLE_US);
 	if (ltc_cdc(chip) != old_cdc)
 		chip->next_comparison = when + comparator_period_ns(chip);
 	ltc_mask_flags(chip);
+	sim_chip_excite(chip->board, ltc_reference_sleeps(chip) ? 0 : LTC_VREF_UV, when);
+	drive_multiplexers(chip, when);
 
 	/* Standby disables the switches, whatever the DCC bits say. */
 	discharge = ltc_cdc(chip) ? config[1] | (config[2] & 0x0f) << 8 : 0;
-	for (unsigned int i = 0; i < chip->board->cell_count; i++)
-		sim_cell_set_switch(&chip->board->cells[i], discharge & BIT(i), when);
+	for (unsigned int i = 0; i < chip->board->cell_count; i++) {
+		struct sim_cell *cell = &chip->board->cells[i];
+
+		sim_cell_set_switch(cell, discharge & BIT(cell->input), when);
+	}
 }
 
 static void lose_config(struct ltc_chip *chip, ktime_t when)
@@ -91,6 +115,10 @@ void ltc_advance(struct ltc_chip *chip, ktime_t now)
 {
 	ktime_t timeout = ktime_add_ms(chip->last_command, chip->chain->watchdog_ms);
 
+	if (chip->rising && now >= chip->risen) {
+		chip->rising = 0;
+		drive_multiplexers(chip, chip->risen);
+	}
 	if (ltc_cdc(chip)) {
 		ltc_adc_advance(chip, min(now, timeout));
 		run_comparator(chip, min(now, timeout));
@@ -101,6 +129,8 @@ void ltc_advance(struct ltc_chip *chip, ktime_t now)
 		}
 	}
 	check_temperature(chip, ltc_cdc(chip), now);
+	drive_multiplexers(chip, now);
+	ltc_follow_open_wires(chip, now);
 }
 
 void ltc_command_heard(struct ltc_chip *chip, ktime_t when)
@@ -114,7 +144,7 @@ void ltc_command_heard(struct ltc_chip *chip, ktime_t when)
 void ltc_configure(struct ltc_chip *chip, const u8 *config)
 {
 	struct cellmon_sim *sim = chip->chain->sim;
-	unsigned int cells = chip->board->cell_count;
+	u32 unmasked;
 
 	if (chip->overheated)
 		return;
@@ -123,11 +153,12 @@ void ltc_configure(struct ltc_chip *chip, const u8 *config)
 	chip->configured = sim->now;
 	chip->surprised = false;
 
+	unmasked = ~ltc_mask(chip) & (BIT(ltc_inputs(chip)) - 1) & ~chip->board->cell_inputs;
 	if (!ltc_cdc(chip))
 		chip->interrupted |= ltc_adc_abort(chip);
-	else if (~ltc_mask(chip) & (BIT(ltc_inputs(chip)) - 1) & ~(BIT(cells) - 1))
-		sim_violation(sim, "chip %u: inputs above cell %u are unused but not masked",
-			      chip->board->index + 1, cells);
+	else if (unmasked && !sim->stack->inputs_undescribed)
+		sim_violation(sim, "chip %u: inputs %#x are unused but not masked",
+			      chip->board->index + 1, unmasked);
 }
 
 static bool comparator_is_deaf(const struct ltc_chip *chip, ktime_t when)

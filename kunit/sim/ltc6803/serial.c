@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The serial port of an LTC6803 chain: commands, PEC, shifting and polling. */
+/* The LTC6803's protocol: addresses, commands, PEC, shifting and polling. */
 #include <linux/math64.h>
-#include <linux/spi/spi.h>
 
 #include "ltc6803.h"
 
-#define MAX_SCK_HZ		1000000
-#define MIN_CS_HIGH_NS		400
+#define ADDRESS_PREFIX		0x80
 #define TOGGLE_HALF_PERIOD_NS	500000
 #define COMMAND_BYTES		2
 #define WRITE_GROUP		(LTC_CONFIG_BYTES + 1)
@@ -87,9 +85,8 @@ static u8 *put_single(struct ltc_chip *chip, u8 *out, unsigned int result, u8 to
 static u8 *put_config(const struct ltc_chip *chip, u8 *out)
 {
 	memcpy(out, chip->config, LTC_CONFIG_BYTES);
-	out[0] |= LTC_WDT;
-	out[0] &= ~((chip->wdt_level ? 0 : LTC_WDT) | (chip->gpio2_level ? 0 : LTC_GPIO2) |
-		    (chip->gpio1_level ? 0 : LTC_GPIO1));
+	out[0] &= LTC_LVLPL | LTC_CELL10 | LTC_CDC;
+	out[0] |= (chip->wdt_level ? LTC_WDT : 0) | ltc_gpio_levels(chip);
 
 	return out + LTC_CONFIG_BYTES;
 }
@@ -124,18 +121,28 @@ static u8 *put_group(struct ltc_chip *chip, u8 command, u8 *out)
 	}
 }
 
-/* Each chip loads its group and its own PEC; the bottom chip's come out first. */
+/*
+ * Each chip loads its group and its own PEC. In a chain the bottom chip's come out
+ * first. On a bus they all come at once, and any chip's zero wins.
+ */
 static void load_reply(struct ltc_chain *chain)
 {
-	u8 *out = chain->shifted;
+	if (chain->addressed && chain->listening > 1)
+		sim_violation(chain->sim, "%u chips answer one read", chain->listening);
 
 	for (unsigned int i = 0; i < chain->listening; i++) {
-		u8 *end = put_group(&chain->chips[i], chain->command, out);
+		unsigned int at = chain->addressed ? 0 : chain->shifted_count;
+		u8 group[LTC_LONGEST_GROUP + 1];
+		u8 *end = put_group(chain->listeners[i], chain->command, group);
 
-		*end = pec(out, end - out);
-		out = end + 1;
+		*end = pec(group, end - group);
+		for (const u8 *byte = group; byte <= end; byte++, at++) {
+			if (at >= chain->shifted_count)
+				chain->shifted[at] = 0xff;
+			chain->shifted[at] &= *byte;
+		}
+		chain->shifted_count = max(chain->shifted_count, at);
 	}
-	chain->shifted_count = out - chain->shifted;
 }
 
 static bool decode_start(u8 command, struct ltc_job *job)
@@ -176,12 +183,26 @@ static void start_all(struct ltc_chain *chain, const struct ltc_job *job, ktime_
 		return;
 	}
 	for (unsigned int i = 0; i < chain->listening; i++)
-		ltc_start(&chain->chips[i], job, when);
+		ltc_start(chain->listeners[i], job, when);
 }
 
 static bool is_read(u8 command)
 {
 	return command == RDDGNR || (command >= RDCFG && command <= RDTMP && !(command & 1));
+}
+
+/* Only the chips that are strapped to the address go on listening. */
+static enum ltc_phase take_address(struct ltc_chain *chain)
+{
+	unsigned int listening = chain->listening;
+
+	chain->listening = 0;
+	for (unsigned int i = 0; i < listening; i++)
+		if (chain->listeners[i]->address == chain->command % LTC_ADDRESSES)
+			chain->listeners[chain->listening++] = chain->listeners[i];
+	chain->command_start = COMMAND_BYTES;
+
+	return chain->listening ? LTC_COMMAND : LTC_IGNORE;
 }
 
 static enum ltc_phase run_command(struct ltc_chain *chain, u8 received_pec, ktime_t when)
@@ -196,6 +217,9 @@ static enum ltc_phase run_command(struct ltc_chain *chain, u8 received_pec, ktim
 		sim_violation(sim, "command %02x has the wrong PEC %02x", command, received_pec);
 		return LTC_IGNORE;
 	}
+
+	if (chain->addressed && !chain->command_start && (command & 0xf0) == ADDRESS_PREFIX)
+		return take_address(chain);
 
 	starts = decode_start(command, &job);
 	if (starts || command == PLADC) {
@@ -212,7 +236,7 @@ static enum ltc_phase run_command(struct ltc_chain *chain, u8 received_pec, ktim
 	}
 
 	for (unsigned int i = 0; i < chain->listening; i++)
-		ltc_command_heard(&chain->chips[i], when);
+		ltc_command_heard(chain->listeners[i], when);
 	if (starts)
 		start_all(chain, &job, when);
 	if (phase == LTC_READ)
@@ -226,12 +250,13 @@ static bool reads_low_above_top(const struct ltc_chain *chain)
 {
 	unsigned int top = chain->top_of_stack ?: UINT_MAX;
 
-	return chain->listening < min(top, chain->sim->stack->chip_count) && !chain->cut_reads_high;
+	return !chain->addressed && !chain->cut_reads_high &&
+	       chain->listening < min(top, chain->sim->stack->chip_count);
 }
 
 static u8 poll(struct ltc_chain *chain, const struct sim_spi_wire *wire)
 {
-	bool level_polling = chain->chips[chain->listening - 1].config[0] & LTC_LVLPL;
+	bool level_polling = chain->listeners[chain->listening - 1]->config[0] & LTC_LVLPL;
 	ktime_t when = chain->sim->now, busy_until = 0;
 	u32 bit_ns = (u32)(wire->byte_end - when) / BITS_PER_BYTE;
 	u8 byte = 0;
@@ -240,7 +265,7 @@ static u8 poll(struct ltc_chain *chain, const struct sim_spi_wire *wire)
 		return 0x00;
 
 	for (unsigned int i = 0; i < chain->listening; i++) {
-		struct ltc_chip *chip = &chain->chips[i];
+		struct ltc_chip *chip = chain->listeners[i];
 
 		ltc_advance(chip, when);
 		if (chain->phase == LTC_POLL_INTERRUPT && chip->flags)
@@ -258,43 +283,23 @@ static u8 poll(struct ltc_chain *chain, const struct sim_spi_wire *wire)
 	return byte;
 }
 
-static bool wire_is_usable(struct ltc_chain *chain, const struct sim_spi_wire *wire)
-{
-	if ((wire->mode & (SPI_MODE_X_MASK | SPI_LSB_FIRST | SPI_CS_HIGH)) != SPI_MODE_3) {
-		sim_violation(chain->sim, "SPI mode %#x is not mode 3, top bit first", wire->mode);
-		return false;
-	}
-	if (wire->speed_hz > MAX_SCK_HZ) {
-		sim_violation(chain->sim, "SCK of %u Hz is above 1 MHz", wire->speed_hz);
-		return false;
-	}
-
-	return true;
-}
-
 void ltc_select(struct cellmon_sim *sim, const struct sim_spi_wire *wire)
 {
 	struct ltc_chain *chain = sim->model;
 
-	if (sim->now - chain->released < MIN_CS_HIGH_NS)
-		sim_violation(sim, "CSBI was high for less than 400 ns");
-	if (!chain->supply.enabled)
-		sim_violation(sim, "frame while V+ is off");
-
-	chain->listening = min(sim->stack->reachable_chips, chain->top_of_stack ?: INT_MAX);
-	chain->phase = chain->listening && chain->supply.enabled ? LTC_COMMAND : LTC_IGNORE;
+	ltc_port_select(chain, wire);
+	chain->phase = chain->listening ? LTC_COMMAND : LTC_IGNORE;
+	chain->command_start = 0;
 	chain->shifted_count = 0;
-	for (unsigned int i = chain->listening; i < sim->stack->chip_count; i++)
-		chain->chips[i].surprised = true;
 }
 
 static u8 shift(struct ltc_chain *chain, const struct sim_spi_wire *wire, u8 mosi)
 {
-	unsigned int index = wire->index - COMMAND_BYTES;
+	unsigned int index = wire->index - chain->command_start - COMMAND_BYTES;
 
 	switch (chain->phase) {
 	case LTC_COMMAND:
-		if (wire->index)
+		if (wire->index > chain->command_start)
 			chain->phase = run_command(chain, mosi, wire->byte_end);
 		else
 			chain->command = mosi;
@@ -319,33 +324,42 @@ u8 ltc_exchange(struct cellmon_sim *sim, const struct sim_spi_wire *wire, u8 mos
 	struct ltc_chain *chain = sim->model;
 	u8 miso;
 
-	if (chain->phase != LTC_IGNORE && !wire_is_usable(chain, wire))
+	if (chain->phase != LTC_IGNORE && !ltc_port_hears_byte(chain, wire))
 		chain->phase = LTC_IGNORE;
 	miso = shift(chain, wire, mosi);
 
 	return chain->no_pullup ? 0x00 : miso;
 }
 
-/* The last seven bytes stay in the bottom chip; any too many have left the top one. */
+/*
+ * The last seven bytes stay in the bottom chip; any too many have left the top one.
+ * On a bus, every chip that listens is a bottom chip.
+ */
 static void latch_config(struct ltc_chain *chain)
 {
-	unsigned int count = chain->shifted_count, chips = chain->sim->stack->chip_count;
-	bool whole = !(count % WRITE_GROUP) && count >= chips * WRITE_GROUP;
+	unsigned int chips = chain->addressed ? 1 : chain->sim->stack->chip_count;
+	unsigned int count = chain->shifted_count;
+	bool whole = chain->addressed ? count == WRITE_GROUP :
+					!(count % WRITE_GROUP) && count >= chips * WRITE_GROUP;
 
 	if (!whole)
 		sim_violation(chain->sim, "WRCFG has %u bytes for %u chips of 7", count, chips);
 
-	for (unsigned int i = 0; i < chain->listening && count >= WRITE_GROUP; i++) {
+	for (unsigned int i = 0; i < chain->listening; i++) {
+		unsigned int depth = (chain->addressed ? 1 : i + 1) * WRITE_GROUP;
+		struct ltc_chip *chip = chain->listeners[i];
 		u8 group[WRITE_GROUP];
 
-		count -= WRITE_GROUP;
-		for (unsigned int byte = 0; byte < WRITE_GROUP; byte++)
-			group[byte] = chain->shifted[(count + byte) % sizeof(chain->shifted)];
+		if (depth > count)
+			break;
+		for (unsigned int byte = 0, at = count - depth; byte < WRITE_GROUP; byte++, at++)
+			group[byte] = chain->shifted[at % sizeof(chain->shifted)];
 
 		if (group[LTC_CONFIG_BYTES] == pec(group, LTC_CONFIG_BYTES))
-			ltc_configure(&chain->chips[i], group);
+			ltc_configure(chip, group);
 		else if (whole)
-			sim_violation(chain->sim, "chip %u: WRCFG data has the wrong PEC", i + 1);
+			sim_violation(chain->sim, "chip %u: WRCFG data has the wrong PEC",
+				      chip->board->index + 1);
 	}
 }
 
@@ -353,9 +367,9 @@ void ltc_deselect(struct cellmon_sim *sim, const struct sim_spi_wire *wire)
 {
 	struct ltc_chain *chain = sim->model;
 
+	ltc_port_deselect(chain, wire);
 	if (chain->phase == LTC_WRITE)
 		latch_config(chain);
 	else if (chain->phase == LTC_COMMAND && wire->index)
 		sim_violation(sim, "command %02x ends before its PEC", chain->command);
-	chain->released = sim->now;
 }

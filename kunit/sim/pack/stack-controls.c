@@ -56,6 +56,7 @@ static int set_open_wire(struct cellmon_sim *sim, void *object, s64 open)
 
 	sim_stack_update(sim->stack);
 	cell->open_wire = open;
+	sim->stack->had_open_wire = true;
 
 	return 0;
 }
@@ -113,6 +114,7 @@ static int set_bottom_wire(struct cellmon_sim *sim, void *stack, s64 open)
 {
 	sim_stack_update(stack);
 	sim->stack->bottom_wire_open = open;
+	sim->stack->had_open_wire = true;
 
 	return 0;
 }

@@ -161,6 +161,7 @@ static int complete_layout(struct sim_stack *stack, struct layout *layout)
 	u32 *counts = layout->counts, *inputs = layout->inputs;
 
 	stack->chip_count = stack->chip_count ?: type->default_chips;
+	stack->inputs_undescribed = !layout->describe_inputs;
 	layout->describe_inputs &= inputs[0] != 0;
 	if (!counts[0] && !inputs[0])
 		default_cells(stack, counts);

@@ -139,6 +139,8 @@ struct sim_stack_type {
  * @conversions: the model adds one for each conversion that the host starts
  *	and the bottom chip runs
  * @bleed_ohms: each bleed resistor; 0 if a closed switch draws nothing
+ * @had_open_wire: a wire has been opened or closed since the board was built
+ * @inputs_undescribed: the host has not been told which inputs have cells
  * @positions: of the thermistor multiplexers; 0 without any
  * @thermistor_ohms: each thermistor at 25 degrees, and each fixed resistor
  */
@@ -152,6 +154,8 @@ struct sim_stack {
 	int reachable_chips;
 	s64 conversions;
 	int bleed_ohms;
+	bool had_open_wire;
+	bool inputs_undescribed;
 	unsigned int positions;
 	unsigned int thermistor_ohms;
 
