@@ -88,6 +88,7 @@ void remove_board(const char *sim);
 
 /* The parts of the report */
 void bench_scan(const struct monitor *monitor);
+void bench_load_steps(const struct monitor *monitor);
 void bench_stream(const struct monitor *monitor);
 void bench_sysfs(const struct monitor *monitor);
 void bench_idle(const struct monitor *monitor);

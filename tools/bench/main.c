@@ -78,6 +78,13 @@ int main(int argc, char **argv)
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
 		ran += run_part(&filter, &parts[i]);
+	if (wanted(&filter, "steps", monitors[0].name)) {
+		printf("A scan after a step in the load, in ms\n%9s chips %s\n", "",
+		       "  floor  median  ratio target          worst   confirmed");
+		bench_load_steps(&monitors[0]);
+		putchar('\n');
+		ran++;
+	}
 	if (wanted(&filter, "uevent", "sbs-gauge")) {
 		puts("Smart battery, in SMBus transfers");
 		bench_battery();

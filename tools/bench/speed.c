@@ -13,6 +13,12 @@
 #define IDLE_MS		120000
 #define JUMP_UV		100000
 
+/* On the simulator's 20 mOhm cells, a jump of 100 mV. */
+#define STEP_UA		5000000
+#define STEP_CHIPS	8
+#define STEP_SCANS	41
+#define STEP_TARGET	1.15
+
 #define STREAM_TARGET	0.90
 /* A stream that is asked for the target itself would miss it by a rounding error. */
 #define STREAM_ASKED	0.901
@@ -123,6 +129,33 @@ static void at_all_lengths(const struct monitor *monitor, void (*measure)(struct
 void bench_scan(const struct monitor *monitor)
 {
 	at_all_lengths(monitor, time_scans);
+}
+
+void bench_load_steps(const struct monitor *monitor)
+{
+	double floor = monitor->floor_ms(STEP_CHIPS), times[STEP_SCANS], median;
+	long long confirmations;
+	struct chain chain;
+
+	chain_create(&chain, monitor, STEP_CHIPS, monitor->cells);
+	chain_enable_cells(&chain);
+	chain_start(&chain, false);
+	chain_scan_ms(&chain);
+	confirmations = get(chain.counters, "confirmations");
+	for (int i = 0; i < STEP_SCANS; i++) {
+		put(chain.sim, "load_ua", "%d", i % 2 ? 0 : -STEP_UA);
+		times[i] = scan_after_a_period(&chain);
+	}
+	confirmations = get(chain.counters, "confirmations") - confirmations;
+	chain_stop(&chain);
+	qsort(times, STEP_SCANS, sizeof(*times), compare_times);
+	median = times[STEP_SCANS / 2];
+
+	printf("%-9s %5u %7.2f %7.2f %6.3f %6.2f %-6s %7.1f %5lld of %d\n", monitor->name,
+	       chain.chips, floor, median, median / floor, STEP_TARGET,
+	       verdict(median <= STEP_TARGET * floor), times[STEP_SCANS - 1], confirmations,
+	       STEP_SCANS);
+	chain_destroy(&chain);
 }
 
 void bench_stream(const struct monitor *monitor)
