@@ -4,26 +4,45 @@
 $id: http://devicetree.org/schemas/adi,ltc6803.yaml#
 $schema: http://devicetree.org/meta-schemas/core.yaml#
 
-title: Analog Devices LTC6803-1 and LTC6803-3 battery stack monitors
+title: Analog Devices LTC6803 battery stack monitors
 
 maintainers:
   - The cellmon project <maintainers@cellmon.invalid>
 
-description:
-  A daisy chain of up to 32 chips on one SPI chip select, in mode 3. Each
-  measures up to twelve cells, on its lowest inputs, two temperature inputs and
-  its own die, and has a discharge switch per cell. The two parts differ only
-  in their pins. The addressed LTC6803-2 and -4 speak another protocol.
+description: |
+  A daisy chain of up to 32 LTC6803-1 or -3, or a bus of up to 16 LTC6803-2 or
+  -4, on one SPI chip select, in mode 3. Each chip measures up to twelve cells,
+  two temperature inputs and its own die, and has a discharge switch per cell.
+
+  Thermistors with a position sit behind a dual 4:1 multiplexer whose low
+  address bit is GPIO1 and whose high one is GPIO2. Position 1 is both pins low
+  and position 4 both high. Both pins of such a chip are then reserved.
 
 allOf:
   - $ref: cell-monitor.yaml#
   - $ref: /schemas/spi/spi-peripheral-props.yaml#
+  - if:
+      properties:
+        compatible:
+          enum:
+            - adi,ltc6803-2
+            - adi,ltc6803-4
+    then:
+      properties:
+        cells-per-chip:
+          minItems: 1
+          maxItems: 16
+    else:
+      properties:
+        adi,addresses: false
 
 properties:
   compatible:
     enum:
       - adi,ltc6803-1
+      - adi,ltc6803-2
       - adi,ltc6803-3
+      - adi,ltc6803-4
 
   reg:
     maxItems: 1
@@ -41,6 +60,23 @@ properties:
     items:
       minimum: 1
       maximum: 12
+
+  cell-input-masks:
+    minItems: 1
+    maxItems: 32
+    items:
+      minimum: 1
+      maximum: 0xfff
+
+  adi,addresses:
+    description:
+      The address that each chip is strapped to, bottom chip first. Without it
+      they are 0, 1, 2 and so on.
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    minItems: 1
+    maxItems: 16
+    items:
+      maximum: 15
 
   vplus-supply:
     description: What switches V+, if the cells do not feed it directly.
@@ -89,6 +125,40 @@ examples:
                 r25-ohms = <100000>;
                 beta-kelvin = <4250>;
                 fixed-resistor-ohms = <100000>;
+                settling-time-us = <800000>;
+            };
+        };
+    };
+  - |
+    spi {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        cell-monitor@0 {
+            compatible = "adi,ltc6803-4";
+            reg = <0>;
+            spi-max-frequency = <500000>;
+            spi-cpol;
+            spi-cpha;
+            cells-per-chip = <12 12>;
+            adi,addresses = <2 10>;
+            #address-cells = <3>;
+            #size-cells = <0>;
+
+            thermistor@1,1,1 {
+                reg = <1 1 1>;
+                r25-ohms = <10000>;
+                beta-kelvin = <3435>;
+                fixed-resistor-ohms = <10000>;
+                settling-time-us = <5000>;
+            };
+
+            thermistor@1,1,2 {
+                reg = <1 1 2>;
+                r25-ohms = <10000>;
+                beta-kelvin = <3435>;
+                fixed-resistor-ohms = <10000>;
+                settling-time-us = <5000>;
             };
         };
     };

@@ -9,28 +9,9 @@
 #include <linux/module.h>
 #include <linux/spi/spi.h>
 
-#include "lib/boards.h"
 #include "iio/cellmon/cellmon.h"
 #include "iio/cellmon/core/trace.h"
-
-#define LSB_UV	1500
-
-static struct rig *start(struct kunit *test, const char *options)
-{
-	return rig_start(test, "ltc6803", options);
-}
-
-static void expect_cell(struct rig *rig, int n, s64 uv)
-{
-	EXPECT_NEAR(rig->test, rig_read_int(rig, CELL(n, "raw")), uv, LSB_UV / 2);
-}
-
-static void expect_fresh(struct rig *rig, int n, s64 uv)
-{
-	rig_sim_set(rig, uv, "cell%d_uv", n);
-	msleep(550);
-	expect_cell(rig, n, uv);
-}
+#include "ltc6803-rig.h"
 
 /* By command byte: the last frame sent, and the first reply of each fill. */
 struct frames {
@@ -366,85 +347,6 @@ static void failed_self_test_stops_balancing(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
 }
 
-static void expect_open_wire(struct rig *rig, int wire, int cells)
-{
-	for (int n = 1; n <= cells; n++)
-		KUNIT_EXPECT_EQ_MSG(rig->test, rig_try_read(rig, CELL(n, "raw")),
-				    n == wire || n == wire + 1 ? -EIO : 0,
-				    "cell %d with wire %d open", n, wire);
-}
-
-static void open_wires_are_errors_not_voltages(struct kunit *test)
-{
-	/* Both ends, the first inner wire, and the one between the chips. */
-	static const int wires[] = { 0, 1, 6, 11, 12, 19 };
-	struct rig *rig = start(test, "chips=2 cells=12,7");
-
-	for (unsigned int i = 0; i < 2 * ARRAY_SIZE(wires); i++) {
-		int wire = wires[i / 2];
-
-		/* Without a filter it shows at once; with one, at the periodic check. */
-		rig_sim_set(rig, i % 2 ? 1000 : 0, "filter_nf");
-		rig_sim_set(rig, 1, "cell%d_open_wire", wire);
-		msleep(i % 2 ? 30000 : 550);
-		expect_open_wire(rig, wire, 19);
-		KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(wire ?: 1, "status")), "open-wire");
-		KUNIT_EXPECT_EQ(test, rig_try_write(rig, "1", CELL(4, "balance_switch_en")), -EIO);
-
-		rig_sim_set(rig, 0, "cell%d_open_wire", wire);
-		msleep(2100);
-		expect_cell(rig, wire ?: 1, rig_sim_get(rig, "cell%d_uv", wire ?: 1));
-	}
-}
-
-/* Two such cells together stay short of full scale, which the datasheet's method counts on. */
-static void open_wire_between_low_cells(struct kunit *test)
-{
-	struct rig *rig = start(test, "chips=1 cells=6");
-
-	for (int n = 1; n <= 6; n++)
-		rig_sim_set(rig, 2200000, "cell%d_uv", n);
-	rig_sim_set(rig, 1, "cell3_open_wire");
-	for (int nf = 0; nf <= 100; nf += 50) {
-		rig_sim_set(rig, nf, "filter_nf");
-		msleep(2100);
-		expect_open_wire(rig, 3, 6);
-	}
-}
-
-static void two_open_wires_fail_three_cells(struct kunit *test)
-{
-	for (int nf = 0; nf <= 1000; nf += 1000) {
-		struct rig *rig = start(test, "chips=1 cells=6");
-
-		rig_sim_set(rig, nf, "filter_nf");
-		rig_sim_set(rig, 1, "cell3_open_wire");
-		rig_sim_set(rig, 1, "cell4_open_wire");
-		msleep(30100);
-		for (int n = 1; n <= 6; n++)
-			KUNIT_EXPECT_EQ_MSG(test, rig_try_read(rig, CELL(n, "raw")),
-					    n >= 3 && n <= 5 ? -EIO : 0, "cell %d, %d nF", n, nf);
-		rig_finish(rig);
-	}
-}
-
-static void load_step_is_no_open_wire(struct kunit *test)
-{
-	struct rig *rig = start(test, "chips=1 cells=4");
-	/* Cells, temperatures, and the first two open-wire passes. */
-	s64 second_pass = conversions(rig) + 4;
-
-	msleep(30100);
-	rig_write(rig, "1", "events/in_voltage0-voltage1_thresh_rising_en");
-	for (int ms = 0; conversions(rig) < second_pass; ms++) {
-		KUNIT_ASSERT_LT(test, ms, 200);
-		fsleep(USEC_PER_MSEC);
-	}
-	for (int n = 1; n <= 4; n++)
-		rig_sim_set(rig, 4000000, "cell%d_uv", n);
-	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
-}
-
 static void put_gpio_device(void *gdev)
 {
 	gpio_device_put(gdev);
@@ -491,6 +393,22 @@ static void gpio_pins_work_through_standby(struct kunit *test)
 	gpiochip_free_own_desc(pin);
 	rig_unplug(rig);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 0);
+}
+
+static void gpio_release_survives_a_lost_write(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=2 thermistors=none");
+	struct gpio_desc *pin = request_chip2_gpio2(test);
+
+	KUNIT_EXPECT_EQ(test, gpiod_direction_output(pin, 0), 0);
+	/* The configuration is read first, so the second frame is the write. */
+	rig_sim_set(rig, 0, "flip_to_host");
+	rig_sim_set(rig, 3, "flip_bit");
+	rig_sim_set(rig, 2, "flip_frame");
+	KUNIT_EXPECT_EQ(test, gpiod_direction_input(pin), 0);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "faults_injected"), 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 0);
+	gpiochip_free_own_desc(pin);
 }
 
 static void shutdown_releases_the_gpio_pins(struct kunit *test)
@@ -552,11 +470,8 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(self_test_names_chip_and_test),
 	KUNIT_CASE(chip_that_measures_wrong_gives_no_reading),
 	KUNIT_CASE(failed_self_test_stops_balancing),
-	KUNIT_CASE(open_wires_are_errors_not_voltages),
-	KUNIT_CASE(open_wire_between_low_cells),
-	KUNIT_CASE(two_open_wires_fail_three_cells),
-	KUNIT_CASE(load_step_is_no_open_wire),
 	KUNIT_CASE(gpio_pins_work_through_standby),
+	KUNIT_CASE(gpio_release_survives_a_lost_write),
 	KUNIT_CASE(shutdown_releases_the_gpio_pins),
 	KUNIT_CASE(probe_names_the_likely_cause),
 	{ }

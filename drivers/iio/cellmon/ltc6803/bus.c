@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* LTC6803: frames on the daisy chain, and their packet error codes. */
+/* LTC6803: frames on a daisy chain or an addressed bus, and their packet error codes. */
 #include <linux/crc8.h>
 #include <linux/math64.h>
 #include <linux/once.h>
@@ -9,8 +9,16 @@
 
 #define PEC_POLYNOMIAL	0x07
 #define PEC_SEED	0x41
-#define COMMAND_BYTES	2
+#define ADDRESS_PREFIX	0x80
 #define READ_TRIES	4
+
+#define MAX_SPEED_HZ	1000000
+#define CS_SETUP_NS	100
+#define CS_HOLD_NS	100
+#define CS_INACTIVE_NS	400
+/* The most that chip select and the clock take to pass one chip of a chain. */
+#define CS_LINK_NS	600
+#define SCK_LINK_NS	300
 
 #define TMP4_THSD	BIT(4)
 
@@ -21,24 +29,43 @@ static u8 pec(const u8 *bytes, size_t len)
 	return crc8(ltc6803_pec_table, bytes, len, PEC_SEED);
 }
 
-/* One message, so that chip select stays low however small the controller's transfers. */
-static int exchange(struct ltc6803 *ltc, u8 command, size_t tx_len, size_t rx_len)
+static bool pec_is_valid(const u8 *bytes, size_t len)
 {
-	size_t most = spi_max_transfer_size(ltc->spi);
+	return pec(bytes, len) == bytes[len];
+}
+
+/* Append @bytes and their PEC to a frame that ends at @end. Returns the new end. */
+static u8 *append(u8 *end, const u8 *bytes, size_t len)
+{
+	memcpy(end, bytes, len);
+	end[len] = pec(bytes, len);
+	return end + len + 1;
+}
+
+static u8 *begin_frame(struct ltc6803 *ltc, unsigned int address, u8 command)
+{
+	u8 prefix = ADDRESS_PREFIX | address;
+
+	return append(address == LTC6803_BROADCAST ? ltc->tx : append(ltc->tx, &prefix, 1),
+		      &command, 1);
+}
+
+/* One message, so that chip select stays low however small the controller's transfers. */
+static int exchange(struct ltc6803 *ltc, const u8 *tx_end, size_t rx_len)
+{
+	size_t most = spi_max_transfer_size(ltc->spi), tx_len = tx_end - ltc->tx;
 	struct spi_transfer *transfer = ltc->transfers;
 	int ret;
-
-	ltc->tx[0] = command;
-	ltc->tx[1] = pec(ltc->tx, 1);
-	tx_len += COMMAND_BYTES;
 
 	for (size_t done = 0; done < tx_len; done += transfer++->len)
 		*transfer = (struct spi_transfer){
 			.tx_buf = ltc->tx + done,
 			.len = min(most, tx_len - done),
 		};
+	/* Every operation ends with a read, and a low SDI draws 1.3 mA a chip even in standby. */
 	for (size_t done = 0; done < rx_len; done += transfer++->len)
 		*transfer = (struct spi_transfer){
+			.tx_buf = ltc->ones,
 			.rx_buf = ltc->rx + done,
 			.len = min(most, rx_len - done),
 		};
@@ -52,22 +79,37 @@ static int exchange(struct ltc6803 *ltc, u8 command, size_t tx_len, size_t rx_le
 	return ret;
 }
 
-int ltc6803_command(struct ltc6803 *ltc, u8 command)
+void ltc6803_command(struct ltc6803 *ltc, u8 command)
 {
-	return exchange(ltc, command, 0, 0);
+	exchange(ltc, begin_frame(ltc, LTC6803_BROADCAST, command), 0);
 }
 
-/* Write each chip's configuration, as @fill makes it. Only reading it back tells the outcome. */
-void ltc6803_write(struct ltc6803 *ltc, void (*fill)(struct ltc6803 *, unsigned int, u8 *))
+static void write_chain(struct ltc6803 *ltc)
 {
-	u8 *bytes = ltc->tx + COMMAND_BYTES;
+	u8 *end = begin_frame(ltc, LTC6803_BROADCAST, LTC6803_WRCFG);
 
 	/* The top chip's bytes have the furthest to go. */
-	for (unsigned int chip = ltc->cm->num_chips; chip--; bytes += LTC6803_CFG_BYTES + 1) {
-		fill(ltc, chip, bytes);
-		bytes[LTC6803_CFG_BYTES] = pec(bytes, LTC6803_CFG_BYTES);
+	for (unsigned int i = ltc->cm->num_chips; i--;)
+		end = append(end, ltc->chips[i].wanted, LTC6803_CFG_BYTES);
+	exchange(ltc, end, 0);
+}
+
+static void write_each(struct ltc6803 *ltc)
+{
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
+		u8 *end = begin_frame(ltc, ltc->chips[i].address, LTC6803_WRCFG);
+
+		exchange(ltc, append(end, ltc->chips[i].wanted, LTC6803_CFG_BYTES), 0);
 	}
-	exchange(ltc, LTC6803_WRCFG, ltc->cm->num_chips * (LTC6803_CFG_BYTES + 1), 0);
+}
+
+/* Write each chip's wanted configuration. Only reading it back tells the outcome. */
+void ltc6803_write(struct ltc6803 *ltc)
+{
+	if (ltc->addressed)
+		write_each(ltc);
+	else
+		write_chain(ltc);
 }
 
 unsigned int ltc6803_reply_size(struct ltc6803 *ltc, u8 command, unsigned int chip)
@@ -87,35 +129,38 @@ unsigned int ltc6803_reply_size(struct ltc6803 *ltc, u8 command, unsigned int ch
 }
 
 /*
- * Clear may fill the flag's byte with ones too. A true shutdown also resets the
- * chip, which tells the two apart.
+ * Any read of the temperatures clears this flag. Clear may fill its byte with
+ * ones too; a true shutdown also resets the chip, which tells the two apart.
  */
-static bool shows_shutdown(struct ltc6803 *ltc, unsigned int chip, u8 tmp4)
+static void note_shutdown_flag(struct ltc6803 *ltc, unsigned int chip, u8 tmp4)
 {
-	if (tmp4 == 0xff)
-		return ltc->chips[chip].faults & CELLMON_FAULT_RESET || !(ltc->watched & BIT(chip));
-	return tmp4 & TMP4_THSD;
+	if (tmp4 == 0xff && ltc->awake & BIT(chip))
+		ltc->chips[chip].maybe_shut_down = true;
+	else if (tmp4 & TMP4_THSD)
+		ltc->chips[chip].faults |= CELLMON_FAULT_DIE_SHUTDOWN;
 }
 
-static u32 read_once(struct ltc6803 *ltc, u8 command, u32 chips)
+/* One frame, to which chips @first to @last reply. Returns those of @chips that did so rightly. */
+static u32 read_frame(struct ltc6803 *ltc, u8 command, unsigned int first, unsigned int last,
+		      u32 chips)
 {
+	unsigned int address = ltc->addressed ? ltc->chips[first].address : LTC6803_BROADCAST;
 	const u8 *bytes = ltc->rx;
 	size_t len = 0;
 	u32 good = 0;
 
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
+	for (unsigned int i = first; i <= last; i++)
 		len += ltc6803_reply_size(ltc, command, i) + 1;
-	if (exchange(ltc, command, 0, len))
+	if (exchange(ltc, begin_frame(ltc, address, command), len))
 		return 0;
 
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++, bytes += len + 1) {
+	for (unsigned int i = first; i <= last; i++, bytes += len + 1) {
 		len = ltc6803_reply_size(ltc, command, i);
-		if (pec(bytes, len) != bytes[len])
+		if (!pec_is_valid(bytes, len))
 			continue;
 
-		/* Any read clears the flag, whichever chips it was meant for. */
-		if (command == LTC6803_RDTMP && shows_shutdown(ltc, i, bytes[4]))
-			ltc->chips[i].faults |= CELLMON_FAULT_DIE_SHUTDOWN;
+		if (command == LTC6803_RDTMP)
+			note_shutdown_flag(ltc, i, bytes[4]);
 		if (chips & BIT(i)) {
 			memcpy(ltc->chips[i].reply, bytes, len);
 			good |= BIT(i);
@@ -126,12 +171,25 @@ static u32 read_once(struct ltc6803 *ltc, u8 command, u32 chips)
 	return good;
 }
 
+static u32 read_once(struct ltc6803 *ltc, u8 command, u32 chips)
+{
+	u32 good = 0;
+
+	if (!ltc->addressed)
+		return read_frame(ltc, command, 0, ltc->cm->num_chips - 1, chips);
+
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
+		if (chips & BIT(i))
+			good |= read_frame(ltc, command, i, i, BIT(i));
+	return good;
+}
+
 /* Read a register group into the replies of @chips. Returns those that answered. */
 u32 ltc6803_read(struct ltc6803 *ltc, u8 command, u32 chips)
 {
 	u32 good = read_once(ltc, command, chips);
 
-	/* Chips beyond a cut get one chance per read, so that they do not slow the rest. */
+	/* Silent chips get one chance per read, so that they do not slow the rest. */
 	for (unsigned int n = 1; n < READ_TRIES && (chips & ~good & ~ltc->silent); n++) {
 		cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
 		good |= read_once(ltc, command, chips & ~good);
@@ -139,82 +197,94 @@ u32 ltc6803_read(struct ltc6803 *ltc, u8 command, u32 chips)
 	return good;
 }
 
-ktime_t ltc6803_config_read_time(struct ltc6803 *ltc)
+/*
+ * Read configurations from @address into the receive buffer, as far as the chip
+ * that is @depth links away. Returns whether that chip answered, or an errno.
+ */
+int ltc6803_ping(struct ltc6803 *ltc, unsigned int address, unsigned int depth)
 {
-	u64 bytes = COMMAND_BYTES + ltc->cm->num_chips * (LTC6803_CFG_BYTES + 1);
+	size_t before = depth * (LTC6803_CFG_BYTES + 1);
 
-	return div_u64(bytes * BITS_PER_BYTE * NSEC_PER_SEC, ltc->spi->max_speed_hz);
+	return exchange(ltc, begin_frame(ltc, address, LTC6803_RDCFG),
+			before + LTC6803_CFG_BYTES + 1) ?:
+	       pec_is_valid(ltc->rx + before, LTC6803_CFG_BYTES);
 }
 
-static void warn_of_extra_chip(struct ltc6803 *ltc)
+/* The bytes of a frame that reads @bytes from as many chips as one frame can. */
+static size_t frame_size(struct ltc6803 *ltc, unsigned int bytes)
 {
-	size_t described = ltc->cm->num_chips * (LTC6803_CFG_BYTES + 1);
-	const u8 *extra = ltc->rx + described;
-
-	if (!exchange(ltc, LTC6803_RDCFG, 0, described + LTC6803_CFG_BYTES + 1) &&
-	    pec(extra, LTC6803_CFG_BYTES) == extra[LTC6803_CFG_BYTES])
-		dev_warn(ltc->cm->dev,
-			 "the chain is longer than cells-per-chip says: its top is not watched\n");
+	return ltc->addressed ? 4 + bytes + 1 : 2 + ltc->cm->num_chips * (bytes + 1);
 }
 
-/* At probe: every described chip answers, or the likely reason why not. */
-int ltc6803_check_chain(struct ltc6803 *ltc)
+/* How long the clock runs to read @bytes from every chip. */
+ktime_t ltc6803_read_time(struct ltc6803 *ltc, unsigned int bytes)
 {
-	size_t len = ltc->cm->num_chips * (LTC6803_CFG_BYTES + 1);
-	u32 good = ltc6803_read(ltc, LTC6803_RDCFG, ltc->all);
-	struct device *dev = ltc->cm->dev;
-	int ret;
+	u64 total = frame_size(ltc, bytes) * (ltc->addressed ? ltc->cm->num_chips : 1);
 
-	if (good == ltc->all) {
-		warn_of_extra_chip(ltc);
-		return 0;
-	}
+	return div_u64(total * BITS_PER_BYTE * NSEC_PER_SEC, ltc->spi->max_speed_hz);
+}
 
-	if (good == BIT(0))
-		return dev_err_probe(dev, -ENODEV,
-				     "only the bottom chip answers: check its TOS strap (low), chip2's VMODE strap (low) and the link between them\n");
-	if (good)
-		return dev_err_probe(dev, -ENODEV,
-				     "chip%u of %u does not answer: check its supply, the link and TOS strap below it, and cells-per-chip\n",
-				     (unsigned int)ffz(good) + 1, ltc->cm->num_chips);
+static void lengthen_delay(struct spi_delay *delay, unsigned int ns)
+{
+	if (spi_delay_to_ns(delay, NULL) < (int)ns)
+		*delay = (struct spi_delay){ .value = ns, .unit = SPI_DELAY_UNIT_NSECS };
+}
 
-	ret = exchange(ltc, LTC6803_RDCFG, 0, len);
-	if (ret)
-		return dev_err_probe(dev, ret, "the SPI controller fails\n");
-	if (!memchr_inv(ltc->rx, 0xff, len))
-		return dev_err_probe(dev, -ENODEV,
-				     "every byte reads FF: check the supply, the wiring, chip select, the bottom chip's VMODE strap (high) and that SPI mode 3 gets through\n");
-	if (!memchr_inv(ltc->rx, 0, len))
-		return dev_err_probe(dev, -ENODEV,
-				     "every byte reads 00: SDO needs a pull-up resistor\n");
-	return dev_err_probe(dev, -ENODEV,
-			     "no reply has a valid PEC: check for noise, or lower spi-max-frequency\n");
+/* Chip select has to enclose the clock at the far end of a chain too. */
+static void time_chip_select(struct ltc6803 *ltc)
+{
+	/* One link more than described, to find a chip that the description left out. */
+	unsigned int links = ltc->addressed ? 0 : ltc->cm->num_chips;
+	struct spi_device *spi = ltc->spi;
+	const struct spi_delay setup = spi->cs_setup, hold = spi->cs_hold;
+	const struct spi_delay inactive = spi->cs_inactive;
+
+	lengthen_delay(&spi->cs_setup, CS_SETUP_NS + links * CS_LINK_NS);
+	lengthen_delay(&spi->cs_hold, CS_HOLD_NS + links * SCK_LINK_NS);
+	lengthen_delay(&spi->cs_inactive, CS_INACTIVE_NS + links * CS_LINK_NS);
+	if (!spi_setup(spi))
+		return;
+
+	spi->cs_setup = setup;
+	spi->cs_hold = hold;
+	spi->cs_inactive = inactive;
+	dev_warn(&spi->dev, "the SPI controller cannot delay its chip select: use cs-gpios\n");
 }
 
 int ltc6803_bus_setup(struct ltc6803 *ltc)
 {
-	size_t longest = COMMAND_BYTES + ltc->cm->num_chips * (LTC6803_CV_BYTES + 1);
+	size_t longest = frame_size(ltc, LTC6803_CV_BYTES);
 	struct spi_device *spi = ltc->spi;
+	struct device *dev = &spi->dev;
 	int ret;
 
 	DO_ONCE_SLEEPABLE(crc8_populate_msb, ltc6803_pec_table, PEC_POLYNOMIAL);
 
-	if (spi->max_speed_hz > LTC6803_MAX_SPEED_HZ)
-		return dev_err_probe(&spi->dev, -EINVAL,
-				     "spi-max-frequency is %u; the limit is %u\n",
-				     spi->max_speed_hz, LTC6803_MAX_SPEED_HZ);
+	if (spi->max_speed_hz > MAX_SPEED_HZ)
+		return dev_err_probe(dev, -EINVAL, "spi-max-frequency is %u; the limit is %u\n",
+				     spi->max_speed_hz, MAX_SPEED_HZ);
 	if (longest > spi_max_message_size(spi))
-		return dev_err_probe(&spi->dev, -EINVAL,
+		return dev_err_probe(dev, -EINVAL,
 				     "cells-per-chip: %u chips need %zu bytes in one message, and the SPI controller takes %zu\n",
 				     ltc->cm->num_chips, longest, spi_max_message_size(spi));
 
-	spi->max_speed_hz = spi->max_speed_hz ?: LTC6803_MAX_SPEED_HZ;
+	spi->max_speed_hz = spi->max_speed_hz ?: MAX_SPEED_HZ;
 	spi->mode |= SPI_MODE_3;
 	ret = spi_setup(spi);
 	if (ret)
-		return dev_err_probe(&spi->dev, ret, "the SPI controller cannot do mode 3\n");
+		return dev_err_probe(dev, ret, "the SPI controller cannot do mode 3\n");
+	time_chip_select(ltc);
 
-	ltc->transfers = devm_kcalloc(&spi->dev, longest / spi_max_transfer_size(spi) + 2,
+	ltc->transfers = devm_kcalloc(dev, longest / spi_max_transfer_size(spi) + 2,
 				      sizeof(*ltc->transfers), GFP_KERNEL);
-	return ltc->transfers ? 0 : -ENOMEM;
+	if (!ltc->transfers)
+		return -ENOMEM;
+	if (spi->controller->flags & SPI_CONTROLLER_HALF_DUPLEX || spi->mode & SPI_3WIRE)
+		return 0;
+
+	ltc->ones = devm_kmalloc(dev, longest, GFP_KERNEL);
+	if (!ltc->ones)
+		return -ENOMEM;
+	memset(ltc->ones, 0xff, longest);
+	return 0;
 }

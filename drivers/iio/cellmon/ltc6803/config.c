@@ -19,15 +19,30 @@
 #define SETTLE_MS		10
 #define WRITE_TRIES		4
 
-static void wanted_config(struct ltc6803 *ltc, unsigned int index, u8 *config)
+/* The faster mode is blind to two inputs, so it waits until they are seen to be empty. */
+bool ltc6803_in_cell10_mode(struct ltc6803 *ltc, unsigned int chip)
+{
+	return !(ltc->cm->chips[chip].inputs >> LTC6803_CELL10_CELLS) &&
+	       ltc->chips[chip].top_inputs_empty;
+}
+
+/* In standby the multiplexer's pins are released, since their pull-ups drain the cells. */
+static u8 released_pins(struct ltc6803 *ltc, unsigned int chip)
+{
+	if (ltc->cm->chips[chip].multiplexed && ltc->measuring && ltc->position)
+		return ltc->position - 1;
+	return ~ltc->chips[chip].gpio_low;
+}
+
+static void build_config(struct ltc6803 *ltc, unsigned int index)
 {
 	const struct cellmon_chip *limits = &ltc->cm->chips[index];
-	const struct ltc6803_chip *chip = &ltc->chips[index];
-	u32 unused = GENMASK(LTC6803_CELLS - 1, 0) & ~(BIT(limits->num_cells) - 1);
-	u32 cells = chip->switches | unused << LTC6803_CELLS;
+	struct ltc6803_chip *chip = &ltc->chips[index];
+	u32 cells = chip->switches | ~limits->inputs << LTC6803_CELLS;
+	u8 *config = chip->wanted;
 
-	config[0] = FIELD_PREP(LTC6803_CFG0_GPIO, ~chip->gpio_low) |
-		    (limits->num_cells <= 10 ? LTC6803_CFG0_CELL10 : 0) |
+	config[0] = FIELD_PREP(LTC6803_CFG0_GPIO, released_pins(ltc, index)) |
+		    (ltc6803_in_cell10_mode(ltc, index) ? LTC6803_CFG0_CELL10 : 0) |
 		    (ltc->measuring ? CDC_ON_DEMAND : CDC_STANDBY);
 	config[1] = cells;
 	config[2] = cells >> 8;
@@ -42,10 +57,10 @@ static void wanted_config(struct ltc6803 *ltc, unsigned int index, u8 *config)
 
 static bool is_configured(struct ltc6803 *ltc, unsigned int index)
 {
-	const u8 *config = ltc->chips[index].config;
-	u8 wanted[LTC6803_CFG_BYTES], pins;
+	const u8 *config = ltc->chips[index].config, *wanted = ltc->chips[index].wanted;
+	u8 pins;
 
-	wanted_config(ltc, index, wanted);
+	build_config(ltc, index);
 	/* WDT and a released GPIO read back the pin, which can be anything. */
 	pins = BIT(7) | (wanted[0] & LTC6803_CFG0_GPIO);
 	return !((config[0] ^ wanted[0]) & ~pins) &&
@@ -58,7 +73,7 @@ u16 ltc6803_closed_switches(const struct ltc6803_chip *chip)
 }
 
 /* The chips whose configuration, when last read, was what is wanted now. */
-u32 ltc6803_configured(struct ltc6803 *ltc)
+static u32 configured_chips(struct ltc6803 *ltc)
 {
 	u32 chips = 0;
 
@@ -68,9 +83,29 @@ u32 ltc6803_configured(struct ltc6803 *ltc)
 	return chips & ~ltc->silent;
 }
 
-static bool in_standby(const struct ltc6803_chip *chip)
+/* Learn what the configuration that a chip has just given tells of its past. */
+static void track_state(struct ltc6803 *ltc, unsigned int index)
 {
-	return FIELD_GET(LTC6803_CFG0_CDC, chip->config[0]) == CDC_STANDBY;
+	struct ltc6803_chip *chip = &ltc->chips[index];
+	unsigned int position = FIELD_GET(LTC6803_CFG0_GPIO, chip->config[0]) + 1;
+
+	if (position != chip->position)
+		chip->selected_at = ktime_get();
+	chip->position = position;
+
+	if (FIELD_GET(LTC6803_CFG0_CDC, chip->config[0]) != CDC_STANDBY && ltc->measuring) {
+		ltc->awake |= BIT(index);
+		chip->excited_at = chip->excited_at ?: ktime_get();
+		return;
+	}
+
+	chip->excited_at = 0;
+	if (ltc->awake & BIT(index)) {
+		/* The watchdog, a thermal shutdown or a loss of supply. */
+		ltc->awake &= ~BIT(index);
+		chip->faults |= CELLMON_FAULT_RESET;
+		chip->switches = 0;
+	}
 }
 
 /* Returns the chips that are configured as wanted. */
@@ -79,22 +114,28 @@ u32 ltc6803_read_config(struct ltc6803 *ltc)
 	ltc->silent = ltc->all & ~ltc6803_read(ltc, LTC6803_RDCFG, ltc->all);
 
 	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-		struct ltc6803_chip *chip = &ltc->chips[i];
-
 		if (ltc->silent & BIT(i))
 			continue;
-		memcpy(chip->config, chip->reply, sizeof(chip->config));
+		memcpy(ltc->chips[i].config, ltc->chips[i].reply, LTC6803_CFG_BYTES);
+		track_state(ltc, i);
+	}
+	return configured_chips(ltc);
+}
 
-		if (!in_standby(chip) && ltc->measuring) {
-			ltc->watched |= BIT(i);
-		} else if (ltc->watched & BIT(i)) {
-			/* The watchdog, a thermal shutdown or a loss of supply. */
-			ltc->watched &= ~BIT(i);
-			chip->faults |= CELLMON_FAULT_RESET;
-			chip->switches = 0;
+static void write_once(struct ltc6803 *ltc)
+{
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
+		build_config(ltc, i);
+		/* A silent chip may hear this write, which then hides a spell of standby. */
+		if (ltc->silent & BIT(i) || !ltc->measuring) {
+			ltc->chips[i].excited_at = 0;
+			ltc->chips[i].position = 0;
 		}
 	}
-	return ltc6803_configured(ltc);
+	ltc6803_write(ltc);
+
+	/* Any write may wake a chip: it can have reset since it was last read. */
+	ltc->settled_at = ktime_add_ms(ktime_get(), SETTLE_MS);
 }
 
 /*
@@ -110,14 +151,59 @@ u32 ltc6803_write_config(struct ltc6803 *ltc)
 
 		if (n)
 			cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
-
-		ltc6803_write(ltc, wanted_config);
-		/* Any write may wake a chip: it can have reset since it was last read. */
-		ltc->settled_at = ktime_add_ms(ktime_get(), SETTLE_MS);
-
+		write_once(ltc);
 		good = ltc6803_read_config(ltc);
 		if ((good | (was_silent & ltc->silent)) == ltc->all)
 			break;
 	}
 	return good;
+}
+
+/* Write only if a chip that answers is known to need it. Returns the configured chips. */
+u32 ltc6803_update_config(struct ltc6803 *ltc)
+{
+	u32 good = configured_chips(ltc);
+
+	if ((good | ltc->silent) == ltc->all)
+		return good;
+
+	ltc6803_read_config(ltc);
+	return ltc6803_write_config(ltc);
+}
+
+/* The next conversion or write takes the chips out of standby. */
+void ltc6803_wake(struct cellmon *cm)
+{
+	struct ltc6803 *ltc = cm->priv;
+
+	ltc->measuring = true;
+}
+
+/* If the write does not get through, the watchdog has the same effect. */
+void ltc6803_sleep(struct cellmon *cm)
+{
+	struct ltc6803 *ltc = cm->priv;
+
+	ltc->measuring = false;
+	ltc->awake = 0;
+	for (unsigned int i = 0; i < cm->num_chips; i++)
+		ltc->chips[i].switches = 0;
+	ltc6803_write_config(ltc);
+}
+
+u64 ltc6803_set_switches(struct cellmon *cm, const u32 *closed)
+{
+	struct ltc6803 *ltc = cm->priv;
+	u32 confirmed;
+
+	ltc6803_read_config(ltc);
+	for (unsigned int i = 0; i < cm->num_chips; i++)
+		ltc->chips[i].switches = closed[i];
+	confirmed = ltc6803_write_config(ltc);
+
+	/* A chip that reset meanwhile has been configured with its switches open. */
+	for (unsigned int i = 0; i < cm->num_chips; i++)
+		if (ltc6803_closed_switches(&ltc->chips[i]) != closed[i])
+			confirmed &= ~BIT(i);
+	return ltc->all & ~confirmed;
 }

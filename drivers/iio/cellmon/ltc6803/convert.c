@@ -8,38 +8,43 @@
  * converts, which can be seen at no cost in time. For the temperatures, and
  * whenever that look comes too late, the Clear command blanks them beforehand.
  */
-#include <linux/string.h>
-
 #include "ltc6803.h"
 
 #define CLEAR_US	1000
 #define ATTEMPTS	4
+/* Further attempts, for a chip that had a result until a retry for another chip replaced it. */
+#define SPARE_ATTEMPTS	2
 
 /**
  * struct conversion - what a start command does
  * @read: the command that fetches its results
- * @typical_us: how long it takes
+ * @usual_us: how long it takes: the table's typical time, plus the 0.8% by
+ *	which the datasheet's plot against temperature exceeds that
  * @longest_us: and at most
  */
 struct conversion {
 	u8 read;
-	unsigned int typical_us;
+	unsigned int usual_us;
 	unsigned int longest_us;
 };
 
-static const struct conversion twelve_cells = { LTC6803_RDCV, 13000, 15000 };
-static const struct conversion ten_cells = { LTC6803_RDCV, 11000, 13000 };
-static const struct conversion temperatures = { LTC6803_RDTMP, 3400, 4100 };
+static const struct conversion twelve_cells = { LTC6803_RDCV, 13100, 15000 };
+static const struct conversion ten_cells = { LTC6803_RDCV, 11100, 13000 };
+static const struct conversion temperatures = { LTC6803_RDTMP, 3430, 4100 };
 
-static const struct conversion *conversion_of(struct ltc6803 *ltc, u8 command)
+static const struct conversion *cell_conversion(struct ltc6803 *ltc)
 {
-	if ((command & 0xf0) == LTC6803_STTMPAD)
-		return &temperatures;
-
 	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
-		if (ltc->cm->chips[i].num_cells > 10)
+		if (!ltc6803_in_cell10_mode(ltc, i))
 			return &twelve_cells;
 	return &ten_cells;
+}
+
+/* The longest that converting and reading the cells takes on a sound bus. */
+ktime_t ltc6803_conversion_time(struct ltc6803 *ltc)
+{
+	return ktime_add_us(2 * ltc6803_read_time(ltc, LTC6803_CV_BYTES) +
+			    2 * ltc6803_read_time(ltc, LTC6803_CFG_BYTES), twelve_cells.longest_us);
 }
 
 /* How many codes a chip's reply to @read holds, at two to three bytes. */
@@ -48,19 +53,24 @@ unsigned int ltc6803_num_codes(struct ltc6803 *ltc, u8 read, unsigned int chip)
 	return ltc6803_reply_size(ltc, read, chip) * 2 / 3;
 }
 
-/* Unpack a chip's reply. Returns the blank registers. */
-static u16 unpack(struct ltc6803 *ltc, u8 read, unsigned int index)
+static struct ltc6803_results *results_of(struct ltc6803 *ltc, u8 read, unsigned int chip)
 {
-	unsigned int count = ltc6803_num_codes(ltc, read, index);
-	struct ltc6803_chip *chip = &ltc->chips[index];
+	return read == LTC6803_RDTMP ? &ltc->chips[chip].temperatures : &ltc->chips[chip].cells;
+}
+
+/* Unpack a chip's reply. Returns the blank registers. */
+static u16 unpack(struct ltc6803 *ltc, u8 read, unsigned int chip)
+{
+	unsigned int count = ltc6803_num_codes(ltc, read, chip);
+	u16 *codes = results_of(ltc, read, chip)->codes;
 	u16 blank = 0;
 
 	for (unsigned int i = 0; i < count; i++) {
-		const u8 *bytes = &chip->reply[i * 3 / 2];
+		const u8 *bytes = &ltc->chips[chip].reply[i * 3 / 2];
 		u16 word = bytes[0] | bytes[1] << 8;
 
-		chip->codes[i] = i % 2 ? word >> 4 : word & 0xfff;
-		if (chip->codes[i] == LTC6803_CODE_BLANK)
+		codes[i] = i % 2 ? word >> 4 : word & 0xfff;
+		if (codes[i] == LTC6803_CODE_BLANK)
 			blank |= BIT(i);
 	}
 	return blank;
@@ -71,74 +81,63 @@ static void note_blanks(struct ltc6803 *ltc, u8 read, u32 chips)
 	u32 good = ltc6803_read(ltc, read, chips);
 
 	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
-		ltc->chips[i].blank = good & BIT(i) ? unpack(ltc, read, i) : 0;
+		results_of(ltc, read, i)->blank = good & BIT(i) ? unpack(ltc, read, i) : 0;
 }
 
-/* Returns the chips with fresh results, and in @unfinished those with a blank register left. */
-static u32 fetch(struct ltc6803 *ltc, u8 read, u32 chips, u32 *unfinished)
+/*
+ * Returns the chips that answered. Adds those in which a blank register has
+ * been filled to @fresh, and sets @unfinished to those with one left.
+ */
+static u32 fetch(struct ltc6803 *ltc, u8 read, u32 chips, u32 *fresh, u32 *unfinished)
 {
-	u32 good = ltc6803_read(ltc, read, chips), fresh = 0;
+	u32 good = ltc6803_read(ltc, read, chips);
 
 	*unfinished = 0;
 	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-		u16 blank;
+		struct ltc6803_results *results = results_of(ltc, read, i);
+		u16 was_blank = results->blank;
 
 		if (!(good & BIT(i)))
 			continue;
-		blank = unpack(ltc, read, i);
-		if (blank)
+		results->blank = unpack(ltc, read, i);
+		if (results->blank)
 			*unfinished |= BIT(i);
-		if (ltc->chips[i].blank & ~blank)
-			fresh |= BIT(i);
+		if (was_blank & ~results->blank)
+			*fresh |= BIT(i);
 	}
-	return fresh;
+	return good;
 }
 
-/* Have every chip that answers configured and its reference settled. */
-void ltc6803_prepare(struct ltc6803 *ltc)
+/* Run a start command once. Returns those of @chips that now hold its results. */
+static u32 run(struct ltc6803 *ltc, u8 command, const struct conversion *conversion, u32 chips,
+	       bool cleared)
 {
-	if ((ltc6803_configured(ltc) | ltc->silent) != ltc->all) {
-		ltc6803_read_config(ltc);
-		ltc6803_write_config(ltc);
-	}
-	cellmon_sleep_until(ltc->settled_at);
-}
+	u32 fresh = 0, unfinished, again;
+	ktime_t usual, longest;
 
-static u32 attempt(struct ltc6803 *ltc, u8 command, u32 chips, bool clear)
-{
-	const struct conversion *conversion = conversion_of(ltc, command);
-	ktime_t typical, longest;
-	u32 fresh, unfinished;
-
-	ltc6803_prepare(ltc);
-	chips &= ltc6803_configured(ltc);
-
-	if (clear) {
-		ltc6803_command(ltc, LTC6803_CLEAR);
-		cellmon_sleep_until(ktime_add_us(ktime_get(), CLEAR_US));
+	if (cleared)
 		note_blanks(ltc, conversion->read, chips);
-	}
 	ltc6803_command(ltc, command);
-	typical = ktime_add_us(ktime_get(), conversion->typical_us);
+	usual = ktime_add_us(ktime_get(), conversion->usual_us);
 	longest = ktime_add_us(ktime_get(), conversion->longest_us);
-	if (!clear)
+	if (!cleared)
 		note_blanks(ltc, conversion->read, chips);
 
 	/* A reset spoils the results, so look for one as late as is free. */
-	cellmon_sleep_until(typical - ltc6803_config_read_time(ltc));
+	cellmon_sleep_until(usual - ltc6803_read_time(ltc, LTC6803_CFG_BYTES));
 	chips &= ltc6803_read_config(ltc);
 
-	cellmon_sleep_until(typical);
-	fresh = fetch(ltc, conversion->read, chips, &unfinished);
+	cellmon_sleep_until(usual);
+	fetch(ltc, conversion->read, chips, &fresh, &unfinished);
 	if (fresh == ltc->all && !unfinished)
 		return fresh;
 
 	/* A slow chip, or one past full scale. No new command may meet a running conversion. */
 	cellmon_sleep_until(longest);
-	if (unfinished) {
-		u32 again = unfinished;
-
-		fresh = (fresh & ~again) | fetch(ltc, conversion->read, again, &unfinished);
+	again = unfinished;
+	if (again) {
+		again &= ~fetch(ltc, conversion->read, again, &fresh, &unfinished);
+		fresh &= ~again;
 		if (unfinished)
 			fresh &= ltc6803_read_config(ltc);
 	}
@@ -147,41 +146,70 @@ static u32 attempt(struct ltc6803 *ltc, u8 command, u32 chips, bool clear)
 	return fresh;
 }
 
-/* Returns those of @chips whose cell registers read the same a second time. */
-static u32 read_alike(struct ltc6803 *ltc, u32 chips)
+/* Configure every chip that answers and let its reference settle. Returns those that are ready. */
+u32 ltc6803_prepare(struct ltc6803 *ltc)
 {
-	u32 good = ltc6803_read(ltc, LTC6803_RDCV, chips);
-	u16 first[LTC6803_CELLS];
+	u32 configured = ltc6803_update_config(ltc);
 
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-		if (!(good & BIT(i)))
-			continue;
-		memcpy(first, ltc->chips[i].codes, sizeof(first));
-		unpack(ltc, LTC6803_RDCV, i);
-		if (memcmp(first, ltc->chips[i].codes, sizeof(first)))
-			good &= ~BIT(i);
+	cellmon_sleep_until(ltc->settled_at);
+	return configured;
+}
+
+/* Addressed chips are looked at in turn, and the last must still be converting. */
+static bool too_slow_to_look(struct ltc6803 *ltc)
+{
+	return ltc->addressed &&
+	       ltc6803_read_time(ltc, LTC6803_CV_BYTES) > ten_cells.usual_us / 2 * NSEC_PER_USEC;
+}
+
+/* Clear wipes both groups, so it comes first, and both can be read again afterwards. */
+static u32 attempt(struct ltc6803 *ltc, u8 temperature_command, u8 cell_command, u32 chips,
+		   bool clear_cells)
+{
+	chips &= ltc6803_prepare(ltc);
+
+	if (temperature_command || clear_cells) {
+		ltc6803_command(ltc, LTC6803_CLEAR);
+		cellmon_sleep_until(ktime_add_us(ktime_get(), CLEAR_US));
+	}
+	if (temperature_command)
+		chips = run(ltc, temperature_command, &temperatures, chips, true);
+	if (cell_command)
+		chips = run(ltc, cell_command, cell_conversion(ltc), chips, clear_cells);
+	return chips;
+}
+
+/*
+ * Run a start command for the temperatures, one for the cells, or both; 0 is
+ * none. Returns those of @chips whose codes and registers now hold the results.
+ */
+u32 ltc6803_convert(struct ltc6803 *ltc, u8 temperature_command, u8 cell_command, u32 chips)
+{
+	u32 good = 0, ever_good = 0;
+
+	for (unsigned int n = 0; n < ATTEMPTS + SPARE_ATTEMPTS; n++) {
+		u32 was_silent = ltc->silent;
+
+		if (n)
+			cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
+		good = attempt(ltc, temperature_command, cell_command, chips,
+			       n || too_slow_to_look(ltc));
+		ever_good |= good;
+		if (!(chips & ~good & ~(was_silent & ltc->silent)) ||
+		    (n + 1 >= ATTEMPTS && good == ever_good))
+			break;
 	}
 	return good;
 }
 
-/* Run a start command. Returns those of @chips whose codes now hold its results. */
-u32 ltc6803_convert(struct ltc6803 *ltc, u8 command, u32 chips)
+/* Fetch the last results once more. Returns those of @chips that still hold them. */
+u32 ltc6803_read_again(struct ltc6803 *ltc, u8 read, u32 chips)
 {
-	u32 good = 0;
+	u32 good = ltc6803_read(ltc, read, chips);
 
-	for (unsigned int n = 0; n < ATTEMPTS; n++) {
-		u32 was_silent = ltc->silent, fresh;
-
-		if (n)
-			cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
-		fresh = attempt(ltc, command, chips & ~good, n || command != LTC6803_STCVAD);
-
-		/* The core cannot confirm these, and a garbled one would pass for an open wire. */
-		if (fresh && command == LTC6803_STOWAD)
-			fresh = read_alike(ltc, fresh);
-		good |= fresh;
-		if (!(chips & ~good & ~(was_silent & ltc->silent)))
-			break;
-	}
+	/* A loss of supply blanks the registers, which would pass for full scale. */
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
+		if (good & BIT(i) && unpack(ltc, read, i) & ~results_of(ltc, read, i)->blank)
+			good &= ~BIT(i);
 	return good;
 }

@@ -6,40 +6,74 @@
 #include "compat/gpio.h"
 #include "ltc6803.h"
 
-#define PINS	2
+#define PINS		2
+#define RELEASE_TRIES	3
 
-static int set_pin(struct ltc6803 *ltc, unsigned int offset, bool output, bool low)
+/**
+ * struct pin_request - what to do with a pin, in the core's scanner
+ * @offset: the line
+ * @output: it is to be an output
+ * @low: it is to be pulled low
+ */
+struct pin_request {
+	unsigned int offset;
+	bool output;
+	bool low;
+};
+
+static bool reads_high(const struct ltc6803_chip *chip, u8 pin)
 {
-	struct ltc6803_chip *chip = &ltc->chips[offset / PINS];
-	u8 pin = BIT(offset % PINS), was_low;
-	int ret;
+	return FIELD_GET(LTC6803_CFG0_GPIO, chip->config[0]) & pin;
+}
 
-	ret = cellmon_claim(ltc->cm);
-	if (ret)
-		return ret;
+static int write_pin(struct cellmon *cm, void *arg)
+{
+	const struct pin_request *request = arg;
+	struct ltc6803 *ltc = cm->priv;
+	struct ltc6803_chip *chip = &ltc->chips[request->offset / PINS];
+	u8 pin = BIT(request->offset % PINS), was_low = chip->gpio_low;
 
 	ltc6803_read_config(ltc);
-	was_low = chip->gpio_low;
-	chip->gpio_low = low ? was_low | pin : was_low & ~pin;
-	if (ltc6803_write_config(ltc) & BIT(offset / PINS)) {
-		chip->gpio_output = output ? chip->gpio_output | pin : chip->gpio_output & ~pin;
-	} else {
+	chip->gpio_low = request->low ? was_low | pin : was_low & ~pin;
+	if (!(ltc6803_write_config(ltc) & BIT(request->offset / PINS))) {
 		chip->gpio_low = was_low;
-		ret = -EIO;
+		return -EIO;
 	}
+	/* Either the board holds the released pin low, or the write was lost. */
+	for (unsigned int n = 1; n < RELEASE_TRIES; n++)
+		if (was_low & ~chip->gpio_low && !reads_high(chip, pin))
+			ltc6803_write_config(ltc);
 
-	cellmon_release(ltc->cm);
-	return ret;
+	WRITE_ONCE(chip->gpio_output,
+		   request->output ? chip->gpio_output | pin : chip->gpio_output & ~pin);
+	return 0;
+}
+
+static int read_pin(struct cellmon *cm, void *arg)
+{
+	const struct pin_request *request = arg;
+	struct ltc6803 *ltc = cm->priv;
+
+	ltc6803_read_config(ltc);
+	if (ltc->silent & BIT(request->offset / PINS))
+		return -EIO;
+	return reads_high(&ltc->chips[request->offset / PINS], BIT(request->offset % PINS));
 }
 
 static int ltc6803_gpio_direction_input(struct gpio_chip *gpio, unsigned int offset)
 {
-	return set_pin(gpiochip_get_data(gpio), offset, false, false);
+	struct pin_request request = { .offset = offset };
+	struct ltc6803 *ltc = gpiochip_get_data(gpio);
+
+	return cellmon_call(ltc->cm, write_pin, &request);
 }
 
 static int ltc6803_gpio_direction_output(struct gpio_chip *gpio, unsigned int offset, int value)
 {
-	return set_pin(gpiochip_get_data(gpio), offset, true, !value);
+	struct pin_request request = { .offset = offset, .output = true, .low = !value };
+	struct ltc6803 *ltc = gpiochip_get_data(gpio);
+
+	return cellmon_call(ltc->cm, write_pin, &request);
 }
 
 static int ltc6803_gpio_set(struct gpio_chip *gpio, unsigned int offset, int value)
@@ -63,37 +97,40 @@ static int ltc6803_gpio_get_direction(struct gpio_chip *gpio, unsigned int offse
 
 static int ltc6803_gpio_get(struct gpio_chip *gpio, unsigned int offset)
 {
+	struct pin_request request = { .offset = offset };
 	struct ltc6803 *ltc = gpiochip_get_data(gpio);
-	const u8 *config = ltc->chips[offset / PINS].config;
-	int ret;
 
-	ret = cellmon_claim(ltc->cm);
-	if (ret)
-		return ret;
+	return cellmon_call(ltc->cm, read_pin, &request);
+}
 
-	ltc6803_read_config(ltc);
-	if (ltc->silent & BIT(offset / PINS))
-		ret = -EIO;
-	else
-		ret = !!(FIELD_GET(LTC6803_CFG0_GPIO, config[0]) & BIT(offset % PINS));
+/* A chip with multiplexed thermistors needs both its pins for them. */
+static int ltc6803_gpio_init_valid_mask(struct gpio_chip *gpio, unsigned long *valid,
+					unsigned int count)
+{
+	struct ltc6803 *ltc = gpiochip_get_data(gpio);
 
-	cellmon_release(ltc->cm);
-	return ret;
+	for (unsigned int offset = 0; offset < count; offset++)
+		if (ltc->cm->chips[offset / PINS].multiplexed)
+			__clear_bit(offset, valid);
+	return 0;
+}
+
+static int release_pins(struct cellmon *cm, void *unused)
+{
+	struct ltc6803 *ltc = cm->priv;
+
+	for (unsigned int i = 0; i < cm->num_chips; i++)
+		ltc->chips[i].gpio_low = 0;
+	return 0;
 }
 
 /*
  * A pin left low could keep a circuit drawing from the cells, and standby has
  * no watchdog. The write that puts the chain in standby carries this out.
  */
-void ltc6803_gpio_release_all(void *data)
+void ltc6803_gpio_release_all(void *cm)
 {
-	struct ltc6803 *ltc = data;
-
-	if (cellmon_claim(ltc->cm))
-		return;
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++)
-		ltc->chips[i].gpio_low = 0;
-	cellmon_release(ltc->cm);
+	cellmon_call(cm, release_pins, NULL);
 }
 
 int ltc6803_gpio_setup(struct ltc6803 *ltc)
@@ -120,12 +157,13 @@ int ltc6803_gpio_setup(struct ltc6803 *ltc)
 		.ngpio = count,
 		.names = names,
 		.can_sleep = true,
+		.init_valid_mask = ltc6803_gpio_init_valid_mask,
 		.get_direction = ltc6803_gpio_get_direction,
 		.direction_input = ltc6803_gpio_direction_input,
 		.direction_output = ltc6803_gpio_direction_output,
 		.get = ltc6803_gpio_get,
 		.set = compat_gpio_set(ltc6803_gpio_set),
 	};
-	return devm_add_action_or_reset(dev, ltc6803_gpio_release_all, ltc) ?:
+	return devm_add_action_or_reset(dev, ltc6803_gpio_release_all, ltc->cm) ?:
 	       devm_gpiochip_add_data(dev, &ltc->gpio, ltc);
 }

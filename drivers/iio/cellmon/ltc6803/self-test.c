@@ -2,6 +2,7 @@
 /* LTC6803: the chip's tests of its converter, multiplexer and reference. */
 #include <linux/bitfield.h>
 #include <linux/kernel.h>
+#include <linux/string.h>
 
 #include "ltc6803.h"
 
@@ -12,103 +13,116 @@
 #define REFERENCE_MAX_UV	2900000
 
 /**
- * struct findings - what the self test has found so far
- * @failure: receives the first failure
- * @size: the room there
- * @failed: the chips that have not passed some test
- * @wrong: those among them that gave a verified result, and a wrong one
+ * struct test_step - one step of the self test
+ * @command: starts it
+ * @read: fetches its result
+ * @pattern: what a test of the converter leaves in every register
+ * @name: of such a test
  */
-struct findings {
-	char *failure;
-	size_t size;
-	u32 failed;
-	u32 wrong;
+struct test_step {
+	u8 command;
+	u8 read;
+	u16 pattern;
+	const char *name;
 };
 
-/* The tests go on, so that a second bad chip is not left looking good. */
-static void fail(struct findings *found, unsigned int chip, const char *test, bool wrong)
+static const struct test_step steps[] = {
+	{ LTC6803_CELL_TEST1, LTC6803_RDCV, 0x555, "cell self test 1" },
+	{ LTC6803_CELL_TEST2, LTC6803_RDCV, 0xaaa, "cell self test 2" },
+	{ LTC6803_TEMP_TEST1, LTC6803_RDTMP, 0x555, "temperature self test 1" },
+	{ LTC6803_TEMP_TEST2, LTC6803_RDTMP, 0xaaa, "temperature self test 2" },
+	{ LTC6803_DAGN, LTC6803_RDDGNR },
+};
+
+/* Nothing blanks this register, so it is run twice in case one command is lost. */
+static u32 diagnose(struct ltc6803 *ltc, u32 chips)
 {
-	if (!found->failed)
-		snprintf(found->failure, found->size, "chip%u: %s", chip + 1, test);
-	found->failed |= BIT(chip);
-	if (wrong)
-		found->wrong |= BIT(chip);
-}
-
-static bool holds_pattern(struct ltc6803 *ltc, u8 read, unsigned int chip, u16 pattern)
-{
-	for (unsigned int i = 0; i < ltc6803_num_codes(ltc, read, chip); i++)
-		if (ltc->chips[chip].codes[i] != pattern)
-			return false;
-	return true;
-}
-
-static void test_converter(struct ltc6803 *ltc, struct findings *found)
-{
-	static const struct {
-		u8 command;
-		u8 read;
-		u16 pattern;
-		const char *name;
-	} tests[] = {
-		{ LTC6803_CELL_TEST1, LTC6803_RDCV, 0x555, "cell self test 1" },
-		{ LTC6803_CELL_TEST2, LTC6803_RDCV, 0xaaa, "cell self test 2" },
-		{ LTC6803_TEMP_TEST1, LTC6803_RDTMP, 0x555, "temperature self test 1" },
-		{ LTC6803_TEMP_TEST2, LTC6803_RDTMP, 0xaaa, "temperature self test 2" },
-	};
-
-	for (unsigned int t = 0; t < ARRAY_SIZE(tests); t++) {
-		u32 good = ltc6803_convert(ltc, tests[t].command, ltc->all);
-
-		for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-			if (ltc->silent & BIT(i))
-				fail(found, i, "unreachable", false);
-			else if (!(good & BIT(i)))
-				fail(found, i, tests[t].name, false);
-			else if (!holds_pattern(ltc, tests[t].read, i, tests[t].pattern))
-				fail(found, i, tests[t].name, true);
-		}
-	}
-}
-
-static void test_multiplexer_and_reference(struct ltc6803 *ltc, struct findings *found)
-{
-	u32 good;
-
-	/* Nothing blanks this register, so it is run twice in case one command is lost. */
 	for (unsigned int n = 0; n < 2; n++) {
 		ltc6803_prepare(ltc);
 		ltc6803_command(ltc, LTC6803_DAGN);
 		cellmon_sleep_until(ktime_add_us(ktime_get(), DAGN_LONGEST_US));
 	}
-	good = ltc6803_read(ltc, LTC6803_RDDGNR, ltc6803_read_config(ltc));
+	return ltc6803_read(ltc, LTC6803_RDDGNR, chips & ltc6803_read_config(ltc));
+}
 
-	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
-		u16 result = ltc->chips[i].reply[0] | ltc->chips[i].reply[1] << 8;
-		s32 reference = ltc6803_microvolts(FIELD_GET(DGN_REFERENCE, result));
-
-		if (!(good & BIT(i)))
-			fail(found, i, "unreachable", false);
-		else if (result & DGN_MUXFAIL)
-			fail(found, i, "multiplexer", true);
-		else if (reference < REFERENCE_MIN_UV || reference > REFERENCE_MAX_UV)
-			fail(found, i, "second reference", true);
+/* Returns those of @chips that gave a result. */
+static u32 run_step(struct ltc6803 *ltc, const struct test_step *step, u32 chips)
+{
+	switch (step->read) {
+	case LTC6803_RDCV:
+		return ltc6803_convert(ltc, 0, step->command, chips);
+	case LTC6803_RDTMP:
+		return ltc6803_convert(ltc, step->command, 0, chips);
+	default:
+		return diagnose(ltc, chips);
 	}
 }
 
-int ltc6803_self_test(struct cellmon *cm, char *failure, size_t size)
+static const char *diagnosis(const struct ltc6803_chip *chip)
 {
-	struct findings found = { .failure = failure, .size = size };
+	u16 result = chip->reply[0] | chip->reply[1] << 8;
+	s32 reference = ltc6803_microvolts(FIELD_GET(DGN_REFERENCE, result));
 
-	test_converter(cm->priv, &found);
-	test_multiplexer_and_reference(cm->priv, &found);
+	if (result & DGN_MUXFAIL)
+		return "multiplexer";
+	if (reference < REFERENCE_MIN_UV || reference > REFERENCE_MAX_UV)
+		return "second reference";
+	return NULL;
+}
 
-	/* A chip that could not be tested keeps its last verdict. */
+/* The test that a chip's result fails, or NULL. */
+static const char *failure(struct ltc6803 *ltc, const struct test_step *step, unsigned int index)
+{
+	const struct ltc6803_chip *chip = &ltc->chips[index];
+	const u16 *codes = step->read == LTC6803_RDCV ? chip->cells.codes :
+							chip->temperatures.codes;
+
+	if (step->command == LTC6803_DAGN)
+		return diagnosis(chip);
+
+	for (unsigned int i = 0; i < ltc6803_num_codes(ltc, step->read, index); i++)
+		if (codes[i] != step->pattern)
+			return step->name;
+	return NULL;
+}
+
+/* Returns those of @chips that fail. */
+static u32 test_chips(struct ltc6803 *ltc, const struct test_step *step, u32 chips,
+		      struct cellmon_verdict *verdicts)
+{
+	u32 answered = run_step(ltc, step, chips), failed = 0;
+
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
+		if (chips & ~answered & BIT(i))
+			verdicts[i].incomplete = true;
+		else if (answered & BIT(i) && failure(ltc, step, i))
+			failed |= BIT(i);
+	}
+	return failed;
+}
+
+bool ltc6803_self_test(struct cellmon *cm, unsigned int step, struct cellmon_verdict *verdicts)
+{
+	bool last = step + 1 == ARRAY_SIZE(steps);
+	struct ltc6803 *ltc = cm->priv;
+	u32 failed = test_chips(ltc, &steps[step], ltc->all, verdicts);
+
+	/* One garbled reply in 256 has a valid PEC, and must not condemn a chip. */
+	if (failed)
+		failed = test_chips(ltc, &steps[step], failed, verdicts);
+
 	for (unsigned int i = 0; i < cm->num_chips; i++) {
-		if (found.wrong & BIT(i))
+		struct cellmon_verdict *verdict = &verdicts[i];
+
+		if (failed & BIT(i) && !verdict->failure[0])
+			strscpy(verdict->failure, failure(ltc, &steps[step], i),
+				sizeof(verdict->failure));
+
+		/* A chip that could not be tested keeps its last verdict. */
+		if (verdict->failure[0])
 			cm->chips[i].measures_wrong = true;
-		else if (!(found.failed & BIT(i)))
+		else if (last && !verdict->incomplete)
 			cm->chips[i].measures_wrong = false;
 	}
-	return found.failed ? -EIO : 0;
+	return !last;
 }

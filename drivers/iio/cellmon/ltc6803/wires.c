@@ -1,94 +1,203 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* LTC6803: the search for open wires. */
+/*
+ * LTC6803: the search for open wires.
+ *
+ * The open-wire conversion pulls each pin down. One without a wire sinks a
+ * little further with every pass, so the cell below it falls and the cell above
+ * rises. The datasheet takes a rise of 200 mV as proof, but a step in the load
+ * gives that too. So the passes go on until each wire is decided:
+ *
+ * - sound, once both its cells read the same twice running;
+ * - open, once its pin has twice running been where no load can put it.
+ *
+ * A large filter capacitor or a restless load can outlast the passes. The wire
+ * is then open if its cells have moved apart by more than two load steps could.
+ *
+ * Here cells count from 0 over those that are connected. Wire n is below cell n.
+ */
+#include <linux/math.h>
 #include <linux/string.h>
 
 #include "ltc6803.h"
 
-#define OPEN_WIRE_RISE_UV	200000
-/* Each pass drains a filter capacitor a little further; three do for 1 uF. */
-#define OPEN_WIRE_PASSES	3
+/* A pass moves a pin with 1 uF by 70 mV at least. */
+#define STEADY_UV	25000
+#define RISE_UV		200000
+#define APART_UV	1000000
 /* The test current moves a connected input by less than this. */
-#define OPEN_WIRE_DROP_UV	50000
-#define LOWEST_CELL_UV		-300000
+#define TEST_DROP_UV	50000
+#define LOWEST_CELL_UV	-300000
+
+/**
+ * struct ltc6803_wire_check - the check of one chip; the masks are of wires
+ * @cells: how many it has
+ * @untested: their voltages in the last scan, without the test current
+ * @before: in the pass before the latest
+ * @now: in the latest
+ * @least_gap: for each wire, the least so far of the cell above less the cell below
+ * @was_open: open by the last check
+ * @on_probation: those of them that have yet to be steady a first time
+ * @undecided: neither sound nor open so far
+ * @at_limit: at a limit in the pass before
+ * @moved_apart: their cells have
+ * @open: found open
+ */
+struct ltc6803_wire_check {
+	unsigned int cells;
+	s32 untested[LTC6803_CELLS];
+	s32 before[LTC6803_CELLS];
+	s32 now[LTC6803_CELLS];
+	s32 least_gap[LTC6803_CELLS];
+	u16 was_open;
+	u16 on_probation;
+	u16 undecided;
+	u16 at_limit;
+	u16 moved_apart;
+	u16 open;
+};
+
+static void take_readings(struct ltc6803_wire_check *check, unsigned long inputs, const u16 *codes)
+{
+	unsigned int input, cell = 0;
+
+	memcpy(check->before, check->now, sizeof(check->before));
+	for_each_set_bit(input, &inputs, LTC6803_CELLS)
+		check->now[cell++] = ltc6803_microvolts(codes[input]);
+}
+
+/* The same cells, as a mask of inputs. */
+static u32 to_inputs(u32 cells, unsigned long inputs)
+{
+	unsigned int input, cell = 0;
+	u32 mask = 0;
+
+	for_each_set_bit(input, &inputs, LTC6803_CELLS)
+		if (cells & BIT(cell++))
+			mask |= BIT(input);
+	return mask;
+}
+
+static void begin_check(struct ltc6803_wire_check *check, const struct cellmon_chip *chip,
+			const u16 *codes, u32 open_inputs)
+{
+	*check = (struct ltc6803_wire_check){
+		.cells = chip->num_cells,
+		.undecided = GENMASK(chip->num_cells, 0),
+	};
+	take_readings(check, chip->inputs, codes);
+	memcpy(check->untested, check->now, sizeof(check->untested));
+
+	for (unsigned int wire = 1; wire < check->cells; wire++)
+		check->least_gap[wire] = check->now[wire] - check->now[wire - 1];
+	for (unsigned int wire = 0; wire <= check->cells; wire++)
+		if (!(to_inputs(BIT(wire) | BIT(wire) >> 1, chip->inputs) & ~open_inputs))
+			check->was_open |= BIT(wire);
+	check->on_probation = check->was_open;
+}
 
 /*
  * An open end wire reads negative, but so does a reversed cell or a
  * supercapacitor. Those read the same without the test current.
  */
-static bool end_is_open(const struct ltc6803_chip *chip, unsigned int cell)
+static bool end_is_negative(const struct ltc6803_wire_check *check, unsigned int cell)
 {
-	s32 tested = ltc6803_microvolts(min(chip->first_pass[cell], chip->codes[cell]));
-	s32 untested = ltc6803_microvolts(chip->untested[cell]);
+	s32 uv = check->now[cell];
 
-	return tested < LOWEST_CELL_UV || (tested < 0 && tested < untested - OPEN_WIRE_DROP_UV);
+	return uv < LOWEST_CELL_UV || (uv < 0 && uv < check->untested[cell] - TEST_DROP_UV);
 }
 
-static bool rose(u16 from, u16 to)
+/* The cell above is past full scale, or the pin has sunk to its clamp diode. */
+static bool is_at_limit(const struct ltc6803_wire_check *check, unsigned int wire)
 {
-	return (to - from) * LTC6803_LSB_UV > OPEN_WIRE_RISE_UV;
+	if (!wire || wire == check->cells)
+		return end_is_negative(check, wire ? wire - 1 : 0);
+
+	if (check->now[wire] == ltc6803_microvolts(LTC6803_CODE_BLANK))
+		return true;
+	return check->now[wire - 1] < LOWEST_CELL_UV &&
+	       (check->was_open & BIT(wire) || check->now[wire] - check->untested[wire] > RISE_UV);
 }
 
-/* A wire with little or no filter reaches its clamp diode at once, and moves no further. */
-static bool clamped(const struct ltc6803_chip *chip, unsigned int cell)
+static bool is_steady(const struct ltc6803_wire_check *check, unsigned int wire)
 {
-	return ltc6803_microvolts(chip->codes[cell]) < LOWEST_CELL_UV &&
-	       rose(chip->codes[cell], chip->untested[cell]);
+	for (unsigned int cell = wire ? wire - 1 : 0; cell <= wire && cell < check->cells; cell++)
+		if (abs(check->now[cell] - check->before[cell]) > STEADY_UV)
+			return false;
+	return true;
 }
 
-static u16 open_cells(const struct ltc6803_chip *chip, unsigned int num_cells)
+static void follow_gaps(struct ltc6803_wire_check *check)
 {
-	u16 cells = 0;
+	for (unsigned int wire = 1; wire < check->cells; wire++) {
+		s32 gap = check->now[wire] - check->now[wire - 1];
 
-	if (end_is_open(chip, 0))
-		cells |= BIT(0);
-	if (end_is_open(chip, num_cells - 1))
-		cells |= BIT(num_cells - 1);
-
-	for (unsigned int i = 1; i < num_cells; i++) {
-		/* The current pulls an open wire down, so the cell above it grows. */
-		if (chip->codes[i] == LTC6803_CODE_BLANK ||
-		    rose(chip->first_pass[i], chip->codes[i]) ||
-		    (clamped(chip, i - 1) && rose(chip->untested[i], chip->codes[i])))
-			cells |= BIT(i) | BIT(i - 1);
-
-		/* If the next wire is open too, only the cell below it tells. */
-		if (rose(chip->codes[i - 1], chip->first_pass[i - 1]) || clamped(chip, i - 1))
-			cells |= BIT(i - 1);
+		check->least_gap[wire] = min(check->least_gap[wire], gap);
+		if (gap - check->least_gap[wire] > APART_UV)
+			check->moved_apart |= BIT(wire);
 	}
-	return cells;
 }
 
-/* Sets @open_wire for those of @chips that it can test, and returns them. */
-static u32 test_wires(struct ltc6803 *ltc, u32 chips, u16 *open_wire)
+static void decide_wires(struct ltc6803_wire_check *check)
 {
-	struct cellmon *cm = ltc->cm;
+	u16 at_limit = 0, steady = 0;
 
-	chips = ltc6803_convert(ltc, LTC6803_STOWAD, chips);
-	for (unsigned int i = 0; i < cm->num_chips; i++)
-		memcpy(ltc->chips[i].first_pass, ltc->chips[i].codes, sizeof(ltc->chips[i].codes));
-	for (unsigned int n = 1; n < OPEN_WIRE_PASSES; n++)
-		chips = ltc6803_convert(ltc, LTC6803_STOWAD, chips);
+	for (unsigned int wire = 0; wire <= check->cells; wire++) {
+		if (is_at_limit(check, wire))
+			at_limit |= BIT(wire);
+		else if (is_steady(check, wire))
+			steady |= BIT(wire);
+	}
 
-	for (unsigned int i = 0; i < cm->num_chips; i++)
-		if (chips & BIT(i))
-			open_wire[i] = open_cells(&ltc->chips[i], cm->chips[i].num_cells);
-	return chips;
+	check->open |= at_limit & check->at_limit;
+	check->undecided &= ~(check->open | (steady & ~check->on_probation));
+	check->on_probation &= ~steady;
+	check->at_limit = at_limit;
 }
 
-u64 ltc6803_check_wires(struct cellmon *cm, u16 *open_wire)
+/* A wire that was open stays so until it has proved sound. */
+static u32 cells_at_open_wires(const struct ltc6803_wire_check *check)
 {
-	u16 found[LTC6803_MAX_CHIPS] = { };
+	u32 wires = check->open | (check->undecided & (check->moved_apart | check->was_open));
+
+	return wires | wires >> 1;
+}
+
+u64 ltc6803_check_wires(struct cellmon *cm, u32 *open_wire)
+{
 	struct ltc6803 *ltc = cm->priv;
-	u32 tested = test_wires(ltc, ltc->all, found), doubtful = 0;
+	u32 tested = ltc->scanned, undecided = tested;
 
-	/* A step in the load looks the same, so a new finding is left to a second test. */
-	for (unsigned int i = 0; i < cm->num_chips; i++) {
-		if (found[i] & ~open_wire[i])
-			doubtful |= BIT(i);
-		else if (tested & BIT(i))
-			open_wire[i] = found[i];
+	for (unsigned int i = 0; i < cm->num_chips; i++)
+		begin_check(&ltc->wire_checks[i], &cm->chips[i], ltc->chips[i].cells.codes,
+			    open_wire[i]);
+
+	for (unsigned int pass = 0; undecided && pass < LTC6803_WIRE_PASSES; pass++) {
+		tested &= ~undecided | ltc6803_convert(ltc, 0, LTC6803_STOWAD, undecided);
+		undecided &= tested;
+
+		for (unsigned int i = 0; i < cm->num_chips; i++) {
+			struct ltc6803_wire_check *check = &ltc->wire_checks[i];
+
+			if (!(undecided & BIT(i)))
+				continue;
+			take_readings(check, cm->chips[i].inputs, ltc->chips[i].cells.codes);
+			follow_gaps(check);
+			decide_wires(check);
+			if (!check->undecided)
+				undecided &= ~BIT(i);
+		}
 	}
-	if (doubtful)
-		tested &= ~doubtful | test_wires(ltc, doubtful, open_wire);
+
+	for (unsigned int i = 0; i < cm->num_chips; i++)
+		if (tested & BIT(i))
+			open_wire[i] = to_inputs(cells_at_open_wires(&ltc->wire_checks[i]),
+						 cm->chips[i].inputs);
 	return ltc->all & ~tested;
+}
+
+int ltc6803_wires_setup(struct ltc6803 *ltc)
+{
+	ltc->wire_checks = devm_kcalloc(ltc->cm->dev, ltc->cm->num_chips,
+					sizeof(*ltc->wire_checks), GFP_KERNEL);
+	return ltc->wire_checks ? 0 : -ENOMEM;
 }
