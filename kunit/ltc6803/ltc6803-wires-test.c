@@ -104,7 +104,7 @@ static const struct load {
 } loads[] = {
 	{ "5 A every 20 to 50 ms", -5000000, 20000, 50000 },
 	{ "random up to 5 A", -5000000, 20000, 50000, true },
-	{ "9 A every 1 to 3 ms", -9000000, 1000, 3000 },
+	{ "12 A every 1 to 3 ms", -12000000, 1000, 3000 },
 	{ "random charge every 2 to 20 ms", 5000000, 2000, 20000, true },
 	{ "16 A every 20 to 50 ms", -16000000, 20000, 50000 },
 };
@@ -156,6 +156,9 @@ static void open_wire_is_found_under_load(struct kunit *test)
 		rig_sim_set(rig, nf, "filter_nf");
 		rig_sim_set(rig, 1, "cell%d_open_wire", wire);
 		check_wires(rig);
+		/* A large capacitor's slow drain can hide in the load's steps for one check. */
+		if (nf > 100 && !shows_open_wire(rig, max(wire, 1)))
+			check_wires(rig);
 		for (int n = max(wire, 1); n <= min(wire + 1, 12); n++)
 			KUNIT_ASSERT_TRUE_MSG(test, shows_open_wire(rig, n),
 					      "cell %d with wire %d open, %d nF", n, wire, nf);

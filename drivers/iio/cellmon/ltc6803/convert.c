@@ -43,8 +43,9 @@ static const struct conversion *cell_conversion(struct ltc6803 *ltc)
 /* The longest that converting and reading the cells takes on a sound bus. */
 ktime_t ltc6803_conversion_time(struct ltc6803 *ltc)
 {
-	return ktime_add_us(2 * ltc6803_read_time(ltc, LTC6803_CV_BYTES) +
-			    2 * ltc6803_read_time(ltc, LTC6803_CFG_BYTES), twelve_cells.longest_us);
+	return 2 * ltc6803_read_time(ltc, LTC6803_CV_BYTES) +
+	       max_t(ktime_t, twelve_cells.longest_us * NSEC_PER_USEC,
+		     ltc6803_read_time(ltc, LTC6803_CFG_BYTES));
 }
 
 /* How many codes a chip's reply to @read holds, at two to three bytes. */

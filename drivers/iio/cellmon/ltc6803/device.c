@@ -11,8 +11,8 @@
 #define REFERENCE_UV	3065000
 /* The datasheet gives no start-up time; VREG's capacitor charges in under 1 ms. */
 #define POWER_UP_US	10000
-/* Waking, the temperatures and a change of configuration take less than a conversion each. */
-#define LONGEST_SCAN_CONVERSIONS	(1 + 3 + LTC6803_WIRE_PASSES)
+/* The cells, the wires, and as long as one more for waking and the temperatures. */
+#define LONGEST_SCAN_CONVERSIONS	(1 + LTC6803_WIRE_PASSES + 1)
 
 static const struct cellmon_chip_ops ltc6803_ops = {
 	.wake = ltc6803_wake,

@@ -18,7 +18,8 @@
 #define LTC6803_BROADCAST	LTC6803_ADDRESSES
 #define LTC6803_CELLS		12
 #define LTC6803_CELL10_CELLS	10
-#define LTC6803_WIRE_PASSES	10
+/* The most open-wire conversions in a check, unless a wire looks open. */
+#define LTC6803_WIRE_PASSES	5
 
 #define LTC6803_WRCFG		0x01
 #define LTC6803_RDCFG		0x02

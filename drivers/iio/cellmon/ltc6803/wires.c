@@ -7,11 +7,13 @@
  * rises. The datasheet takes a rise of 200 mV as proof, but a step in the load
  * gives that too. So the passes go on until each wire is decided:
  *
- * - sound, once both its cells read the same twice running;
+ * - sound, once two passes have left both its cells as they were (in one, a
+ *   small step in the load can cancel the pull);
  * - open, once its pin has twice running been where no load can put it.
  *
- * A large filter capacitor or a restless load can outlast the passes. The wire
- * is then open if its cells have moved apart by more than two load steps could.
+ * A large filter capacitor or a restless load can outlast the passes. They are
+ * then doubled if the wire's cells have begun to move apart, and it is open if
+ * they move further than the load can explain.
  *
  * Here cells count from 0 over those that are connected. Wire n is below cell n.
  */
@@ -23,10 +25,12 @@
 /* A pass moves a pin with 1 uF by 70 mV at least. */
 #define STEADY_UV	25000
 #define RISE_UV		200000
+#define SUSPECT_UV	400000
 #define APART_UV	1000000
 /* The test current moves a connected input by less than this. */
 #define TEST_DROP_UV	50000
 #define LOWEST_CELL_UV	-300000
+#define FULL_SCALE_UV	ltc6803_microvolts(LTC6803_CODE_BLANK)
 
 /**
  * struct ltc6803_wire_check - the check of one chip; the masks are of wires
@@ -34,12 +38,14 @@
  * @untested: their voltages in the last scan, without the test current
  * @before: in the pass before the latest
  * @now: in the latest
+ * @lowest: in any so far
+ * @highest: likewise
  * @least_gap: for each wire, the least so far of the cell above less the cell below
+ * @widening: the most that this gap has grown
  * @was_open: open by the last check
- * @on_probation: those of them that have yet to be steady a first time
+ * @steady_once: a pass has left their cells as they were
  * @undecided: neither sound nor open so far
- * @at_limit: at a limit in the pass before
- * @moved_apart: their cells have
+ * @at_limit: at a limit in the latest pass
  * @open: found open
  */
 struct ltc6803_wire_check {
@@ -47,12 +53,14 @@ struct ltc6803_wire_check {
 	s32 untested[LTC6803_CELLS];
 	s32 before[LTC6803_CELLS];
 	s32 now[LTC6803_CELLS];
+	s32 lowest[LTC6803_CELLS];
+	s32 highest[LTC6803_CELLS];
 	s32 least_gap[LTC6803_CELLS];
+	s32 widening[LTC6803_CELLS];
 	u16 was_open;
-	u16 on_probation;
+	u16 steady_once;
 	u16 undecided;
 	u16 at_limit;
-	u16 moved_apart;
 	u16 open;
 };
 
@@ -86,13 +94,14 @@ static void begin_check(struct ltc6803_wire_check *check, const struct cellmon_c
 	};
 	take_readings(check, chip->inputs, codes);
 	memcpy(check->untested, check->now, sizeof(check->untested));
+	memcpy(check->lowest, check->now, sizeof(check->lowest));
+	memcpy(check->highest, check->now, sizeof(check->highest));
 
 	for (unsigned int wire = 1; wire < check->cells; wire++)
 		check->least_gap[wire] = check->now[wire] - check->now[wire - 1];
 	for (unsigned int wire = 0; wire <= check->cells; wire++)
 		if (!(to_inputs(BIT(wire) | BIT(wire) >> 1, chip->inputs) & ~open_inputs))
 			check->was_open |= BIT(wire);
-	check->on_probation = check->was_open;
 }
 
 /*
@@ -112,7 +121,7 @@ static bool is_at_limit(const struct ltc6803_wire_check *check, unsigned int wir
 	if (!wire || wire == check->cells)
 		return end_is_negative(check, wire ? wire - 1 : 0);
 
-	if (check->now[wire] == ltc6803_microvolts(LTC6803_CODE_BLANK))
+	if (check->now[wire] == FULL_SCALE_UV)
 		return true;
 	return check->now[wire - 1] < LOWEST_CELL_UV &&
 	       (check->was_open & BIT(wire) || check->now[wire] - check->untested[wire] > RISE_UV);
@@ -121,19 +130,23 @@ static bool is_at_limit(const struct ltc6803_wire_check *check, unsigned int wir
 static bool is_steady(const struct ltc6803_wire_check *check, unsigned int wire)
 {
 	for (unsigned int cell = wire ? wire - 1 : 0; cell <= wire && cell < check->cells; cell++)
-		if (abs(check->now[cell] - check->before[cell]) > STEADY_UV)
+		if (abs(check->now[cell] - check->before[cell]) > STEADY_UV ||
+		    check->now[cell] == FULL_SCALE_UV)
 			return false;
 	return true;
 }
 
-static void follow_gaps(struct ltc6803_wire_check *check)
+static void track_extremes(struct ltc6803_wire_check *check)
 {
+	for (unsigned int cell = 0; cell < check->cells; cell++) {
+		check->lowest[cell] = min(check->lowest[cell], check->now[cell]);
+		check->highest[cell] = max(check->highest[cell], check->now[cell]);
+	}
 	for (unsigned int wire = 1; wire < check->cells; wire++) {
 		s32 gap = check->now[wire] - check->now[wire - 1];
 
 		check->least_gap[wire] = min(check->least_gap[wire], gap);
-		if (gap - check->least_gap[wire] > APART_UV)
-			check->moved_apart |= BIT(wire);
+		check->widening[wire] = max(check->widening[wire], gap - check->least_gap[wire]);
 	}
 }
 
@@ -149,16 +162,44 @@ static void decide_wires(struct ltc6803_wire_check *check)
 	}
 
 	check->open |= at_limit & check->at_limit;
-	check->undecided &= ~(check->open | (steady & ~check->on_probation));
-	check->on_probation &= ~steady;
+	check->undecided &= ~(check->open | (steady & check->steady_once));
+	check->steady_once |= steady;
 	check->at_limit = at_limit;
 }
 
-/* A wire that was open stays so until it has proved sound. */
+/* A load widens a gap by two of its steps at most, and moves the other cells by one. */
+static bool load_explains(const struct ltc6803_wire_check *check, unsigned int wire)
+{
+	unsigned int moved = 0;
+
+	for (unsigned int cell = 0; cell < check->cells; cell++)
+		moved += cell != wire && cell != wire - 1 &&
+			 3 * (check->highest[cell] - check->lowest[cell]) > check->widening[wire];
+	return moved >= 2 && 2 * moved > check->cells - 2;
+}
+
+static bool needs_another_pass(const struct ltc6803_wire_check *check, unsigned int passes)
+{
+	u16 suspect = check->at_limit;
+
+	if (passes < LTC6803_WIRE_PASSES)
+		return check->undecided;
+
+	for (unsigned int wire = 1; wire < check->cells; wire++)
+		if (check->widening[wire] > SUSPECT_UV)
+			suspect |= BIT(wire);
+	return passes < 2 * LTC6803_WIRE_PASSES && check->undecided & suspect;
+}
+
 static u32 cells_at_open_wires(const struct ltc6803_wire_check *check)
 {
-	u32 wires = check->open | (check->undecided & (check->moved_apart | check->was_open));
+	/* A wire that was open stays so until it has proved sound. */
+	u32 wires = check->was_open;
 
+	for (unsigned int wire = 1; wire < check->cells; wire++)
+		if (check->widening[wire] > APART_UV && !load_explains(check, wire))
+			wires |= BIT(wire);
+	wires = (wires & check->undecided) | check->open;
 	return wires | wires >> 1;
 }
 
@@ -171,7 +212,7 @@ u64 ltc6803_check_wires(struct cellmon *cm, u32 *open_wire)
 		begin_check(&ltc->wire_checks[i], &cm->chips[i], ltc->chips[i].cells.codes,
 			    open_wire[i]);
 
-	for (unsigned int pass = 0; undecided && pass < LTC6803_WIRE_PASSES; pass++) {
+	for (unsigned int passes = 1; undecided; passes++) {
 		tested &= ~undecided | ltc6803_convert(ltc, 0, LTC6803_STOWAD, undecided);
 		undecided &= tested;
 
@@ -181,9 +222,9 @@ u64 ltc6803_check_wires(struct cellmon *cm, u32 *open_wire)
 			if (!(undecided & BIT(i)))
 				continue;
 			take_readings(check, cm->chips[i].inputs, ltc->chips[i].cells.codes);
-			follow_gaps(check);
+			track_extremes(check);
 			decide_wires(check);
-			if (!check->undecided)
+			if (!needs_another_pass(check, passes))
 				undecided &= ~BIT(i);
 		}
 	}
