@@ -179,37 +179,6 @@ static int create_bus(struct cellmon_sim *sim)
 	return sim_spi_create(sim, &spi);
 }
 
-/* Straps the chips as the option addresses says, and describes that. */
-static int strap_addresses(struct cellmon_sim *sim)
-{
-	struct ltc_chain *chain = sim->model;
-	const char *text = chain->addressed ? sim_option_text(sim, "addresses") : NULL;
-	unsigned int chips = sim->stack->chip_count;
-	/* The length of the list comes first. */
-	int list[1 + LTC_ADDRESSES];
-	const struct property_entry properties[] = {
-		PROPERTY_ENTRY_U32_ARRAY_LEN("adi,addresses", (u32 *)list + 1, chips),
-		{ }
-	};
-	bool good;
-
-	if (!text)
-		return 0;
-
-	good = !*get_options(text, ARRAY_SIZE(list), list) && list[0] == chips;
-	for (unsigned int i = 0; good && i < chips; i++) {
-		chain->chips[i].address = list[1 + i];
-		good = list[1 + i] >= 0 && list[1 + i] < LTC_ADDRESSES;
-	}
-	if (!good) {
-		dev_err(sim->dev, "addresses=%s is not a list of %u numbers from 0 to 15\n", text,
-			chips);
-		return -EINVAL;
-	}
-
-	return sim_describe(sim, properties);
-}
-
 static int create_chips(struct cellmon_sim *sim)
 {
 	struct ltc_chain *chain = sim->model;
@@ -224,7 +193,6 @@ static int create_chips(struct cellmon_sim *sim)
 			.chain = chain,
 			.board = &stack->chips[i],
 			.config = { LTC_GPIO2 | LTC_GPIO1 },
-			.address = i % LTC_ADDRESSES,
 			.gpio1_level = true,
 			.gpio2_level = true,
 			.wdt_level = true,
@@ -259,7 +227,7 @@ static int create(struct cellmon_sim *sim)
 	       sim_add_controls(sim, chain_controls, chain) ?:
 	       sim_supply_create(sim, &chain->supply) ?:
 	       create_bus(sim) ?:
-	       strap_addresses(sim);
+	       (chain->addressed ? sim_stack_strap_addresses(sim->stack) : 0);
 }
 
 const struct sim_board_type sim_ltc6803_board = {

@@ -59,7 +59,6 @@ struct ltc_job {
 struct ltc_chip {
 	struct ltc_chain *chain;
 	struct sim_chip *board;
-	u8 address;
 
 	u8 config[LTC_CONFIG_BYTES];
 	u16 results[LTC_RESULTS];

@@ -198,7 +198,7 @@ static enum ltc_phase take_address(struct ltc_chain *chain)
 
 	chain->listening = 0;
 	for (unsigned int i = 0; i < listening; i++)
-		if (chain->listeners[i]->address == chain->command % LTC_ADDRESSES)
+		if (chain->listeners[i]->board->address == chain->command % LTC_ADDRESSES)
 			chain->listeners[chain->listening++] = chain->listeners[i];
 	chain->command_start = COMMAND_BYTES;
 

@@ -6,7 +6,6 @@
 #include "sim/board-types.h"
 #include "ltc681x.h"
 
-#define MAX_ADDRESSED		16
 #define DEFAULT_FILTER_NF	10
 /* What one team found that it had to leave between its switches and a conversion */
 #define DISCHARGE_SETTLE_US	2000
@@ -43,7 +42,7 @@ static int create_stack(struct ltc681x_chain *chain)
 
 	*type = (struct sim_stack_type){
 		.default_chips = 8,
-		.max_chips = chain->addressed ? MAX_ADDRESSED : LTC681X_MAX_CHIPS,
+		.max_chips = chain->addressed ? SIM_ADDRESSES : LTC681X_MAX_CHIPS,
 		.min_cells = 1,
 		.max_cells = ltc681x_inputs(chain->part),
 		.num_aux = chain->part->gpios,
@@ -61,33 +60,6 @@ static int describe(struct ltc681x_chain *chain, struct property_entry property)
 	const struct property_entry properties[] = { property, { } };
 
 	return sim_describe(chain->sim, properties);
-}
-
-static int strap_addresses(struct ltc681x_chain *chain)
-{
-	struct cellmon_sim *sim = chain->sim;
-	const char *text = chain->addressed ? sim_option_text(sim, "addresses") : NULL;
-	unsigned int count = sim->stack->chip_count;
-	/* The length of the list comes first. */
-	int list[1 + MAX_ADDRESSED];
-	u32 *addresses = (u32 *)&list[1];
-	bool good;
-
-	if (!text)
-		return 0;
-
-	good = !*get_options(text, ARRAY_SIZE(list), list) && list[0] == count;
-	for (unsigned int i = 0; good && i < count; i++) {
-		chain->chips[i].address = addresses[i];
-		good = addresses[i] < MAX_ADDRESSED;
-	}
-	if (!good) {
-		dev_err(sim->dev, "addresses=%s is not a list of %u numbers from 0 to 15\n", text,
-			count);
-		return -EINVAL;
-	}
-
-	return describe(chain, PROPERTY_ENTRY_U32_ARRAY_LEN("adi,addresses", addresses, count));
 }
 
 static int wire_select_pins(struct ltc681x_chain *chain)
@@ -194,7 +166,6 @@ static int create_chips(struct ltc681x_chain *chain)
 
 		chip->chain = chain;
 		chip->board = &sim->stack->chips[i];
-		chip->address = i;
 		sim_ltc681x_power_on(chip, sim->now);
 		/* A host knows that chips which it finds asleep have their defaults. */
 		chip->surprised = false;
@@ -249,7 +220,7 @@ static int create(struct cellmon_sim *sim)
 	       fit_filters(chain) ?:
 	       fit_bridge(chain) ?:
 	       create_chips(chain) ?:
-	       strap_addresses(chain) ?:
+	       (chain->addressed ? sim_stack_strap_addresses(sim->stack) : 0) ?:
 	       sim_ltc681x_add_controls(chain) ?:
 	       create_bus(chain);
 }

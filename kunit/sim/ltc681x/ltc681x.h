@@ -148,7 +148,6 @@ enum ltc681x_i2c_state {
 struct ltc681x_chip {
 	struct ltc681x_chain *chain;
 	struct sim_chip *board;
-	unsigned int address;
 
 	/* Registers. A flag pair for each cell, and a nibble in pwm and sctrl. */
 	u8 cfga[LTC681X_GROUP_BYTES];

@@ -175,7 +175,7 @@ static unsigned long find_targets(const struct ltc681x_chain *chain, u16 word)
 		return GENMASK(count - 1, 0);
 
 	for (unsigned int i = 0; i < count; i++)
-		if (chain->chips[i].address == FIELD_GET(ADDRESS, word))
+		if (chain->chips[i].board->address == FIELD_GET(ADDRESS, word))
 			targets |= BIT(i);
 
 	return targets;

@@ -213,6 +213,7 @@ static int build(struct sim_stack *stack, const u32 *inputs)
 
 		chip->stack = stack;
 		chip->index = i;
+		chip->address = i % SIM_ADDRESSES;
 		chip->cells = cell;
 		chip->cell_count = hweight32(wired);
 		chip->cell_inputs = wired;
@@ -280,4 +281,32 @@ int sim_stack_create(struct cellmon_sim *sim, const struct sim_stack_type *type)
 	       describe_layout(stack, &layout) ?:
 	       sim_thermistors_create(stack) ?:
 	       sim_stack_add_controls(stack);
+}
+
+int sim_stack_strap_addresses(struct sim_stack *stack)
+{
+	const char *text = sim_option_text(stack->sim, "addresses");
+	/* The length of the list comes first. */
+	int list[1 + SIM_ADDRESSES];
+	const struct property_entry properties[] = {
+		PROPERTY_ENTRY_U32_ARRAY_LEN("adi,addresses", (u32 *)list + 1, stack->chip_count),
+		{ }
+	};
+	bool good;
+
+	if (!text)
+		return 0;
+
+	good = !*get_options(text, ARRAY_SIZE(list), list) && list[0] == stack->chip_count;
+	for (unsigned int i = 0; good && i < stack->chip_count; i++) {
+		stack->chips[i].address = list[1 + i];
+		good = stack->chips[i].address < SIM_ADDRESSES;
+	}
+	if (!good) {
+		dev_err(stack->sim->dev, "addresses=%s is not a list of %u numbers from 0 to 15\n",
+			text, stack->chip_count);
+		return -EINVAL;
+	}
+
+	return sim_describe(stack->sim, properties);
 }

@@ -14,6 +14,7 @@
 /* Auxiliary inputs: of a chip whose type names no number, and at most. */
 #define SIM_INPUTS_PER_CHIP	2
 #define SIM_MAX_AUX		9
+#define SIM_ADDRESSES		16
 
 /**
  * struct sim_cell - a cell with its balance switch
@@ -76,6 +77,7 @@ struct sim_aux {
  * struct sim_chip - the surroundings of one monitor
  * @stack: the stack that it is part of
  * @index: its place, from 0 at the bottom
+ * @address: what its address pins are strapped to, if it has any
  * @cells: its connected cells, lowest first
  * @cell_count: how many
  * @cell_inputs: the inputs that they are on; the others are shorted
@@ -86,6 +88,7 @@ struct sim_aux {
 struct sim_chip {
 	struct sim_stack *stack;
 	unsigned int index;
+	unsigned int address;
 	struct sim_cell *cells;
 	unsigned int cell_count;
 	u32 cell_inputs;
@@ -182,6 +185,9 @@ struct sim_stack {
  * for the model to describe.
  */
 int sim_stack_create(struct cellmon_sim *sim, const struct sim_stack_type *type);
+
+/* Strap the chips as the option addresses says, and describe that; else from 0 up. */
+int sim_stack_strap_addresses(struct sim_stack *stack);
 
 /* The cell on cell input @input, from 0, or NULL if that input is unused. */
 struct sim_cell *sim_chip_cell(const struct sim_chip *chip, unsigned int input);
