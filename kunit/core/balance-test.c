@@ -10,15 +10,6 @@
 /* The scan that sees the cause, with its confirmation. */
 #define REACTION_MS	150
 
-/* A measurement opens a switch for a moment, so one look is not enough. */
-static bool bleeds(struct rig *rig, int n)
-{
-	s64 before = rig_sim_get(rig, "cell%d_bled_ms", n);
-
-	msleep(200);
-	return rig_sim_get(rig, "cell%d_bled_ms", n) > before;
-}
-
 static void close_switch(struct rig *rig, int n)
 {
 	rig_write(rig, "1", CELL(n, "balance_switch_en"));

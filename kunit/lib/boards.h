@@ -55,6 +55,15 @@ static inline void wait_for_scan(void)
 	msleep(900);
 }
 
+/* A measurement opens a switch for a moment, so one look is not enough. */
+static inline bool bleeds(struct rig *rig, int n)
+{
+	s64 before = rig_sim_get(rig, "cell%d_bled_ms", n);
+
+	msleep(200);
+	return rig_sim_get(rig, "cell%d_bled_ms", n) > before;
+}
+
 static inline s64 conversions(struct rig *rig)
 {
 	return rig_sim_get(rig, "conversions");
