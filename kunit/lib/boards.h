@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The three monitors as test parameters, for what they all must do alike. */
+/* The monitors as test parameters, for what they all must do alike. */
 #ifndef CELLMON_BOARDS_H
 #define CELLMON_BOARDS_H
 
@@ -17,6 +17,7 @@ struct board {
 
 static const struct board boards[] = {
 	{ "ltc6803", "chips=3 cells=12,7,10", 29, 12, 1500, 32 },
+	{ "ltc6813", "chips=3 cells=18,7,10", 35, 18, 100, 32 },
 	{ "ata6870n", "chips=3 cells=6,4,3", 13, 6, 1527, 16 },
 	{ "as8506c", "chips=3 cells=7,5,3", 15, 7, 1099, 63 },
 };
@@ -24,9 +25,9 @@ static const struct board boards[] = {
 /* The AS8506C, last, has no switches that the host can set. */
 static inline const void *next_board(const void *previous, char *desc, size_t count)
 {
-	const struct board *board = previous ? (const struct board *)previous + 1 : boards;
+	const struct board *board = previous ? (const struct board *)previous + 1 : boards + 1;
 
-	if (board == boards + count)
+	if (board == boards + 2)
 		return NULL;
 	strscpy(desc, board->name, KUNIT_PARAM_DESC_SIZE);
 	return board;

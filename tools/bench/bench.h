@@ -20,9 +20,10 @@
  * @floor_ms: the shortest scan that the datasheet allows
  * @target: for a scan, as a multiple of the floor
  * @chores_ms: a time in which the driver does each of its periodic jobs
- * @timed: the chain lengths whose speed is measured
+ * @timed: the chain lengths whose speed is measured; 0 ends a shorter list
  * @growth: those whose cost is measured
  * @chips_for_96: a chain that holds 96 cells
+ * @stream_hz: the rate that a stream must keep, if not 90% of what the floor allows
  */
 struct monitor {
 	const char *name;
@@ -33,6 +34,7 @@ struct monitor {
 	unsigned int timed[LENGTHS];
 	unsigned int growth[LENGTHS];
 	unsigned int chips_for_96;
+	double stream_hz;
 };
 
 /**
@@ -73,7 +75,8 @@ __printf(3, 4) void put(const char *directory, const char *name, const char *for
 const char *verdict(bool met);
 
 /* floors.c */
-extern const struct monitor monitors[3];
+extern const struct monitor monitors[5];
+double ltc681x_floor_ms(unsigned int cells, unsigned int chips, unsigned int filter_hz);
 
 /* chain.c */
 void chain_create(struct chain *chain, const struct monitor *monitor, unsigned int chips,
@@ -94,6 +97,7 @@ void bench_sysfs(const struct monitor *monitor);
 void bench_idle(const struct monitor *monitor);
 void bench_cpu(const struct monitor *monitor);
 void bench_memory(const struct monitor *monitor);
+void bench_spidev(const struct monitor *monitor);
 void bench_battery(void);
 
 /* For qsort(), on doubles. */

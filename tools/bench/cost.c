@@ -133,7 +133,8 @@ static double measure_memory(struct chain *chain)
 	char driver[PATH_SIZE];
 	double kib;
 
-	find(driver, "/sys/bus/spi/drivers/%s", chain->monitor->name);
+	find(driver, "/sys/bus/spi/drivers/*/%s", device);
+	*strrchr(driver, '/') = '\0';
 	put(driver, "unbind", "%s", device);
 	heap_kib();
 	kib = heap_kib();

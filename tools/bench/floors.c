@@ -30,8 +30,28 @@ static double as8506c_floor_ms(unsigned int chips)
 	return 16 + 7 * 1.7 * (chips - 1);
 }
 
+/* ADCV, the typical conversion at 7 or 27 kHz, then a read for every three cells, at 1 MHz. */
+double ltc681x_floor_ms(unsigned int cells, unsigned int chips, unsigned int filter_hz)
+{
+	double conversion = (filter_hz == 27000 ? 1.113 : 2.335) + (cells == 18 ? 0.008 : 0);
+
+	return conversion + bytes_ms(4 + cells / 3 * (4 + 8 * chips), 1000);
+}
+
+static double ltc6811_floor_ms(unsigned int chips)
+{
+	return ltc681x_floor_ms(12, chips, 7000);
+}
+
+static double ltc6813_floor_ms(unsigned int chips)
+{
+	return ltc681x_floor_ms(18, chips, 7000);
+}
+
 const struct monitor monitors[] = {
-	{ "ltc6803", 12, ltc6803_floor_ms, 1.10, 32000, { 1, 8, 32 }, { 3, 16, 30 }, 8 },
-	{ "ata6870n", 6, ata6870n_floor_ms, 1.05, 62000, { 1, 5, 16 }, { 3, 9, 16 }, 16 },
-	{ "as8506c", 7, as8506c_floor_ms, 1.15, 5000, { 1, 8, 29 }, { 3, 16, 30 }, 16 },
+	{ "ltc6803", 12, ltc6803_floor_ms, 1.10, 32000, { 1, 8, 32 }, { 3, 16, 30 }, 8, 0 },
+	{ "ltc6811", 12, ltc6811_floor_ms, 1.10, 32000, { 8 }, { 3, 16, 30 }, 8, 200 },
+	{ "ltc6813", 18, ltc6813_floor_ms, 1.10, 32000, { 8 }, { 3, 14, 26 }, 6, 0 },
+	{ "ata6870n", 6, ata6870n_floor_ms, 1.05, 62000, { 1, 5, 16 }, { 3, 9, 16 }, 16, 0 },
+	{ "as8506c", 7, as8506c_floor_ms, 1.15, 5000, { 1, 8, 29 }, { 3, 16, 30 }, 16, 0 },
 };

@@ -3,6 +3,7 @@
 #include <err.h>
 #include <regex.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #include "bench.h"
@@ -12,19 +13,23 @@ static const struct part {
 	void (*measure)(const struct monitor *monitor);
 	const char *title;
 	const char *columns;
+	/* It is for the monitors whose name has this in it. */
+	const char *only;
 } parts[] = {
 	{ "scan", bench_scan, "From trigger to sample, in ms",
-	  "  floor  median  ratio target          worst    jump standby   temps" },
+	  "  floor  median  ratio target          worst    jump standby   temps", "" },
 	{ "stream", bench_stream, "Sustained streaming, in Hz",
-	  "1/floor    rate  share target  lost        samples late/ms" },
+	  "1/floor    rate  share target  lost        samples late/ms", "" },
+	{ "spidev", bench_spidev, "A scan beside a plain loop over spidev, in ms",
+	  " filter   floor  driver  ratio target         spidev  ratio", "ltc681" },
 	{ "sysfs", bench_sysfs, "96 cells one by one through sysfs, in scans and then in ms",
-	  "  floor   scans  ratio target          awake standby" },
+	  "  floor   scans  ratio target          awake standby", "" },
 	{ "idle", bench_idle, "Two minutes with nothing reading, watching or balancing",
-	  "transfers chips awake" },
+	  "transfers chips awake", "" },
 	{ "cpu", bench_cpu, "Processor time for a scan, in us at one instruction per ns",
-	  "scan/ms   total  models    rest  share target" },
+	  "scan/ms   total  models    rest  share target", "" },
 	{ "memory", bench_memory, "Kernel heap, in KiB",
-	  "cells   total per cell" },
+	  "cells   total per cell", "" },
 };
 
 static unsigned int targets, missed;
@@ -49,7 +54,8 @@ static unsigned int run_part(const regex_t *filter, const struct part *part)
 	unsigned int ran = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(monitors); i++) {
-		if (!wanted(filter, part->name, monitors[i].name))
+		if (!strstr(monitors[i].name, part->only) ||
+		    !wanted(filter, part->name, monitors[i].name))
 			continue;
 		if (!ran++)
 			printf("%s\n%9s chips %s\n", part->title, "", part->columns);
@@ -73,7 +79,7 @@ int main(int argc, char **argv)
 		err(2, "mlockall");
 	setlinebuf(stdout);
 
-	run("modprobe -a ltc6803 ata6870n as8506c sbs-gauge iio-trig-sysfs");
+	run("modprobe -a ltc6803 ltc681x ata6870n as8506c sbs-gauge iio-trig-sysfs");
 	put("/sys/bus/iio/devices/iio_sysfs_trigger", "add_trigger", "0");
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)

@@ -87,7 +87,8 @@ static void time_scans(struct chain *chain)
 static void time_stream(struct chain *chain)
 {
 	const struct monitor *monitor = chain->monitor;
-	double floor = monitor->floor_ms(chain->chips), period = floor / STREAM_ASKED;
+	double floor = monitor->floor_ms(chain->chips);
+	double period = monitor->stream_hz ? 1000 / monitor->stream_hz : floor / STREAM_ASKED;
 	double start, end, rate, late = 0;
 	unsigned int samples = 0;
 	long long lost;
@@ -116,7 +117,7 @@ static void time_stream(struct chain *chain)
 
 static void at_all_lengths(const struct monitor *monitor, void (*measure)(struct chain *chain))
 {
-	for (size_t i = 0; i < LENGTHS; i++) {
+	for (size_t i = 0; i < LENGTHS && monitor->timed[i]; i++) {
 		struct chain chain;
 
 		chain_create(&chain, monitor, monitor->timed[i], monitor->cells);

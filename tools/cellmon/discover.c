@@ -13,6 +13,10 @@
 
 static const struct model models[] = {
 	{ "ltc6803", MONITOR, { -768000, 5374500 }, 1500 },
+	{ "ltc6804", MONITOR, { 0, 5734400 }, 100 },
+	{ "ltc6811", MONITOR, { 0, 5734400 }, 100 },
+	{ "ltc6812", MONITOR, { 0, 5734400 }, 100 },
+	{ "ltc6813", MONITOR, { 0, 5734400 }, 100 },
 	{ "ata6870n", MONITOR, { -20000, 5020000 }, 1527 },
 	{ "as8506c", MONITOR, { 0, 5000000 }, 1099 },
 	{ .name = "sb202", .kind = PACK_CELLS },

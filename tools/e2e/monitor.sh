@@ -9,7 +9,7 @@ LSB=1527
 # stack_of_96 BOARD
 stack_of_96() {
 	case $1 in
-	ltc6803) board "$1" chips=8 ;;
+	ltc68*) board "$1" chips=8 ;;
 	*) board "$1" chips=16 options=cells=6 ;;
 	esac
 }
@@ -141,4 +141,4 @@ test_frames_are_traced() {
 	grep -qE 'cellmon_frame: .* rx [0-9a-f]{2} [0-9a-f]{2}' $tracing/trace || fail "no rx"
 }
 
-run_tests ltc6803 ata6870n as8506c
+run_tests ltc6803 ltc6811 ata6870n as8506c

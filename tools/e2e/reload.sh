@@ -4,11 +4,11 @@
 # Load and unload every driver, with its device present. The runner looks for leaks.
 . "$ROOT/tools/e2e/drivers.sh"
 
-DRIVERS="ltc6803 ata6870n as8506c sbs-gauge cellmon-battery"
+DRIVERS="ltc6803 ltc681x ata6870n as8506c sbs-gauge cellmon-battery"
 
 test_load_and_unload() {
 	by_length 1 200
-	board ltc6803,ata6870n,as8506c,sb202 options=chips=1:cells=3:ltc6803.battery=1
+	board ltc6803,ltc6811,ata6870n,as8506c,sb202 options=chips=1:cells=3:ltc6803.battery=1
 
 	# From memory, since the host's files are slow to reach.
 	for module in cellmon $DRIVERS; do

@@ -4,7 +4,7 @@
 
 SIM=/sys/kernel/debug/cellmon-sim
 
-modprobe cellmon-sim board=ltc6803,ata6870n,as8506c,sb202 options=ltc6803.chips=8
+modprobe cellmon-sim board=ltc6803,ata6870n,as8506c,ltc6811,sb202 options=ltc6803.chips=8
 
 # appears NAME: waits, as a smart battery's cells come once its driver has met the pack.
 appears() {
