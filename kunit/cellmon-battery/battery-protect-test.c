@@ -134,11 +134,14 @@ static const struct story {
 		{ 1, 1600, 25000, 0, "undervoltage", CHARGE },
 	} },
 	{ "settling is no trip", POWER_SUPPLY_HEALTH_UNSPEC_FAILURE, {
-		FINE(1, 0), { 1, .faults = "ok", BOTH, SETTLE },
-		{ 1, .faults = "no-readings", NEITHER, SETTLE }, FINE(1, 0),
-		{ 2, .faults = "no-readings", NEITHER, SETTLE }, FINE(1, 0),
-		{ 2, .faults = "no-readings", NEITHER, SETTLE }, FINE(1, 0),
+		FINE(1, 0), { 1, 3700, 25000, 0, "ok", BOTH, SETTLE },
+		{ 1, 3700, 25000, 0, "no-readings", NEITHER, SETTLE }, FINE(1, 0),
+		{ 2, 3700, 25000, 0, "no-readings", NEITHER, SETTLE }, FINE(1, 0),
+		{ 2, 3700, 25000, 0, "no-readings", NEITHER, SETTLE }, FINE(1, 0),
 	} },
+	{ "settling hides no cell", POWER_SUPPLY_HEALTH_OVERVOLTAGE, {
+		FINE(1, 0), { 1, 4350, 25000, 0, "overvoltage", DISCHARGE, SETTLE },
+	}, &delayed },
 	{ "a delay rides through, and then trips", POWER_SUPPLY_HEALTH_OVERCURRENT, {
 		FINE(1, 0), FINE(1, -11999), FINE(1, -11999), FINE(1, 0), FINE(1, 0),
 		FINE(1, -6001), FINE(1, -6001), DISCHARGE_TRIP,

@@ -185,6 +185,15 @@ static void a_hung_sensor_hides_no_cell(struct kunit *test)
 	rig_sim_set(rig, 0, "sensor_stall_ms");
 }
 
+static void waiting_for_a_thermistor_is_no_trip(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK " settling-time-us=1500000")->rig;
+
+	two_periods();
+	EXPECT_SWITCHES(test, BOTH);
+	EXPECT_TEXT(rig, "protection_trips", "");
+}
+
 static void a_welded_switch_latches(struct kunit *test)
 {
 	struct rig *rig = start(test, SHORT_STACK)->rig;
@@ -281,7 +290,8 @@ static void the_limits_taper_before_a_cutoff(struct kunit *test)
 
 static void charging_stops_and_starts_at_its_thresholds(struct kunit *test)
 {
-	struct rig *rig = rig_create(test, "ltc6803", SHORT_STACK);
+	struct rig *rig = rig_create(test, "ltc6803",
+				     SHORT_STACK " battery-properties=protection-period-ms=5000");
 
 	rig_sim_set(rig, 700000, "soc");
 	plug(rig);
@@ -297,6 +307,13 @@ static void charging_stops_and_starts_at_its_thresholds(struct kunit *test)
 	EXPECT_SWITCHES(test, DISCHARGE);
 	EXPECT_TEXT(rig, "constant_charge_current", "0");
 	EXPECT_TEXT(rig, "health", "Good");
+
+	/* Five points a minute. */
+	rig_sim_set(rig, -7500000, "load_ua");
+	ssleep(95);
+	EXPECT_SWITCHES(test, DISCHARGE);
+	ssleep(70);
+	EXPECT_SWITCHES(test, BOTH);
 }
 
 static void precharge_comes_first(struct kunit *test)
@@ -379,6 +396,7 @@ static struct kunit_case trip_cases[] = {
 	KUNIT_CASE(a_round_may_not_outlast_the_delay),
 	KUNIT_CASE(the_current_is_watched_during_a_round),
 	KUNIT_CASE(a_hung_sensor_hides_no_cell),
+	KUNIT_CASE(waiting_for_a_thermistor_is_no_trip),
 	KUNIT_CASE(a_welded_switch_latches),
 	KUNIT_CASE(cutoffs_can_only_be_stricter),
 	KUNIT_CASE(the_limits_taper_before_a_cutoff),

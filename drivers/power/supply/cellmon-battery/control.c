@@ -186,6 +186,16 @@ static void take_sample(struct cellmon_battery *bat, const struct cellmon_summar
 	bat->level = cellmon_gauge_level(&bat->gauge, &bat->pack);
 }
 
+/* A sensor that is the monitor's own may wait for its scan, but a delay covers that already. */
+static s64 current_lifetime_ms(const struct cellmon_battery *bat,
+			       const struct cellmon_summary *summary)
+{
+	const struct protect_limits *limits = &bat->described;
+
+	return max_t(s64, limits->period_ms * 7 / 4,
+		     ktime_to_ms(summary->next_within) - limits->delay_ms[PROTECT_NO_READINGS]);
+}
+
 /* After each scan, and by itself when none comes, as in a round of balancing. */
 static int take_current(struct cellmon_battery *bat)
 {
@@ -210,7 +220,7 @@ static int take_current(struct cellmon_battery *bat)
 		return 0;
 
 	ms = now_ms();
-	stale_ms = asked_ms + max_t(s64, ktime_to_ms(summary.next_within), period_ms * 3 / 2);
+	stale_ms = asked_ms + current_lifetime_ms(bat, &summary);
 	if (ret)
 		cellmon_protect_lose(&bat->protect, PROTECT_CURRENT, ms);
 	else

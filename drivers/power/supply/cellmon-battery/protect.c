@@ -289,6 +289,23 @@ void cellmon_protect_lose(struct protect *p, enum protect_source source, s64 ms)
 	p->lost_ms[source] = min(p->lost_ms[source], ms);
 }
 
+/* Its cells are good and can trip, but it lacks a thermistor and so moves no deadline. */
+static void take_settling_scan(struct protect *p, const struct pack *pack,
+			       const struct protect_limits *limits,
+			       const struct cellmon_summary *summary, s64 ms)
+{
+	s32 coldest_mc = min(p->cells.coldest_mc, summary->coldest_mc);
+	s32 hottest_mc = max(p->cells.hottest_mc, summary->hottest_mc);
+
+	if (protect_has(p, PROTECT_NO_READINGS))
+		return;
+
+	p->cells = *summary;
+	p->cells.coldest_mc = coldest_mc;
+	p->cells.hottest_mc = hottest_mc;
+	take_reading(p, pack, limits, PROTECT_CELLS, ms, ms);
+}
+
 void cellmon_protect_take_scan(struct protect *p, const struct pack *pack,
 			       const struct protect_limits *limits,
 			       const struct cellmon_summary *summary, s64 ms)
@@ -298,15 +315,16 @@ void cellmon_protect_take_scan(struct protect *p, const struct pack *pack,
 	p->flags = summary->flags;
 	p->flagged_cell = summary->flagged_cell;
 	p->settling = summary->settling;
-	if (summary->settling)
+	if (summary->settling) {
+		take_settling_scan(p, pack, limits, summary, ms);
 		return;
+	}
 	if (!summary->valid || ms >= stale_ms) {
 		cellmon_protect_lose(p, PROTECT_CELLS, ms);
 		return;
 	}
 
 	p->cells = *summary;
-	p->cells.cell_uv = NULL;
 	p->lost_ms[PROTECT_CELLS] = stale_ms;
 	take_reading(p, pack, limits, PROTECT_CELLS, ms, ms);
 }

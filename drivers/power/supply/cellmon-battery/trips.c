@@ -41,7 +41,7 @@ static void find_cause(struct trip *trip, const struct protect *p)
 void cellmon_trips_record(struct trips *trips, struct protect *p, const struct pack *pack, s64 ms)
 {
 	bool has_current = pack->has_current && p->read_ms[PROTECT_CURRENT];
-	bool has_cells = p->cells.valid, has_temp = has_cells && pack->has_temp;
+	bool has_cells = p->read_ms[PROTECT_CELLS], has_temp = has_cells && pack->has_temp;
 	unsigned int fault;
 
 	for_each_set_bit(fault, &p->tripped, PROTECT_FAULTS) {
