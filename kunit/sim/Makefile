@@ -23,4 +23,6 @@ cellmon-sim-y += $(addprefix ltc681x/, adc.o board.o cells.o chip.o comm.o comma
 
 cellmon-sim-y += $(addprefix sbs/, board.o controls.o data.o link.o)
 
+cellmon-sim-y += bus/i2c-target.o
+
 cellmon-sim-y += $(addprefix sb202/, auth.o board.o protection.o)

@@ -180,7 +180,8 @@ static int board_build(struct cellmon_sim *sim)
 	      sim_description_create(sim) ?:
 	      sim_faults_create(sim) ?:
 	      sim->type->create(sim) ?:
-	      sim_pack_create(sim);
+	      sim_pack_create(sim) ?:
+	      sim_i2c_target_create(sim);
 	if (ret)
 		return ret;
 

@@ -28,6 +28,9 @@ void sim_description_unregister(struct cellmon_sim *sim);
 /* @node stays registered for as long as the board exists. */
 int sim_register_node(struct cellmon_sim *sim, const struct software_node *node);
 
+/* i2c-target.c */
+int sim_i2c_target_create(struct cellmon_sim *sim);
+
 /* faults.c */
 int sim_faults_create(struct cellmon_sim *sim);
 bool sim_frame_damaged(struct cellmon_sim *sim);

@@ -17,8 +17,11 @@ device_files() {
 
 # compare FILE: print what is wrong, given a list of the files that exist.
 compare() {
+	# sbs-target.sh checks its own page, on a kernel that has target mode.
+	# shellcheck disable=SC2046 # one word per page
 	awk -f "$ROOT/tools/e2e/abi.awk" part=standard "$ROOT/tools/e2e/abi-standard.list" \
-		part=documented "$ROOT"/Documentation/ABI/testing/* part=found "$1"
+		part=documented $(find "$ROOT/Documentation/ABI/testing" -type f ! -name '*sbs-target') \
+		part=found "$1"
 }
 
 test_files_and_documentation_agree() {

@@ -2,3 +2,4 @@
 
 obj-$(CONFIG_BATTERY_CELLMON) += cellmon-battery/
 obj-$(CONFIG_BATTERY_SBS_GAUGE) += sbs-gauge/
+obj-$(CONFIG_BATTERY_SBS_TARGET) += sbs-target/

@@ -14,6 +14,7 @@
 
 #include "derate.h"
 #include "gauge.h"
+#include "power/supply/cellmon-details.h"
 #include "switches.h"
 #include "thread.h"
 #include "trips.h"
@@ -76,6 +77,7 @@ struct battery_charge_control {
  * @lock: guards all below. It spins, so that no holder can be put to sleep or preempted.
  * @running: scans are wanted
  * @summary: the latest scan
+ * @cell_uv: the bottom cells of the latest valid one
  * @summary_is_new: no current has been read for it
  * @has_readings: the gauge's last sample still holds
  * @out_of_range: that sample's total is not the stack's voltage
@@ -117,6 +119,7 @@ struct cellmon_battery {
 	spinlock_t lock; /* see above */
 	bool running;
 	struct cellmon_summary summary;
+	s32 cell_uv[CELLMON_DETAILED_CELLS];
 	bool summary_is_new;
 	bool has_readings;
 	bool out_of_range;

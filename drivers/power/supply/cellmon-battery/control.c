@@ -263,6 +263,9 @@ static void scanned(struct cellmon_listener *listener, const struct cellmon_summ
 	guard(battery)(bat);
 	bat->summary = *summary;
 	bat->summary.cell_uv = NULL;
+	if (summary->valid)
+		memcpy(bat->cell_uv, summary->cell_uv,
+		       min(listener->stack.num_cells * sizeof(s32), sizeof(bat->cell_uv)));
 	if (bat->running)
 		take_scan(bat);
 }

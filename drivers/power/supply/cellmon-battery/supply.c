@@ -183,6 +183,25 @@ static int battery_get_property(struct power_supply *psy, enum power_supply_prop
 	}
 }
 
+int cellmon_battery_get_details(struct power_supply *psy, struct cellmon_battery_details *details)
+{
+	struct cellmon_battery *bat = power_supply_get_drvdata(psy);
+	const s32 *cutoff;
+
+	if (psy->desc->get_property != battery_get_property)
+		return -ENODEV;
+
+	guard(battery)(bat);
+	cutoff = bat->described.cutoff;
+	details->cells = bat->pack.cells;
+	details->largest_ua = max(cutoff[PROTECT_CHARGE_CURRENT],
+				  cutoff[PROTECT_DISCHARGE_CURRENT] ?: bat->pack.design_uah);
+	details->has_cell_uv = bat->has_readings && !bat->out_of_range;
+	memcpy(details->cell_uv, bat->cell_uv, sizeof(details->cell_uv));
+	return 0;
+}
+EXPORT_SYMBOL_GPL(cellmon_battery_get_details);
+
 static int battery_property_is_writeable(struct power_supply *psy, enum power_supply_property psp)
 {
 	return psp == POWER_SUPPLY_PROP_CHARGE_BEHAVIOUR ||
