@@ -26,6 +26,7 @@ static void every_standard_command(struct kunit *test)
 		{ NULL, "charge_full_design", "4400000" },
 		{ NULL, "energy_now", NULL },
 		{ NULL, "power_now", NULL },
+		{ NULL, "power_avg", "-13716000" },
 		{ NULL, "time_to_empty_now", "9000" },
 		{ NULL, "time_to_empty_avg", "9000" },
 		{ NULL, "constant_charge_current_max", "2000000" },

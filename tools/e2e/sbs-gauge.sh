@@ -42,6 +42,15 @@ test_upower_and_sensors() {
 	expect_in "$chip" 'power1_input: -13.716'
 }
 
+test_sensors_finds_no_error() {
+	board sbs,sb202,ltc6803 options=ltc6803.chips=1:ltc6803.battery=1
+	sleep 2
+	readings=$(sensors 2>&1)
+	expect_eq "$(echo "$readings" | grep -c '^in0: .* V')" 3 "the number of voltages"
+	expect_in "$readings" '(avg = -13.72 W)'
+	! echo "$readings" | grep ERROR || fail "sensors complains"
+}
+
 test_libiio_reads_the_cells() {
 	board sb202
 	expect_eq "$(iio_attr -c sb202 voltage1-voltage2 raw)" 3810000

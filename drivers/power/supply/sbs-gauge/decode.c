@@ -147,17 +147,18 @@ static int sbs_current(struct sbs_gauge *gauge, u8 command, int *value)
 	return sbs_scale((s16)word, sbs_step(gauge, SBS_SPECIFICATION_IPSCALE), value);
 }
 
-/*
- * Only beside energy: upower takes current_now for a power unless there is a
- * power_now, and ignores charge_now if there is.
- */
 static int sbs_power(struct sbs_gauge *gauge, u8 command, int *value)
 {
 	int microvolts, microamps;
 	s64 microwatts;
 
-	if (gauge->unit != SBS_UNIT_ENERGY || sbs_voltage(gauge, SBS_VOLTAGE, &microvolts) ||
-	    sbs_current(gauge, command, &microamps))
+	/*
+	 * upower takes current_now for a power unless there is a power_now, and ignores
+	 * charge_now if there is. The average stays: lm-sensors shows a missing one as 0 W.
+	 */
+	if (command == SBS_CURRENT && gauge->unit != SBS_UNIT_ENERGY)
+		return -ENODATA;
+	if (sbs_voltage(gauge, SBS_VOLTAGE, &microvolts) || sbs_current(gauge, command, &microamps))
 		return -ENODATA;
 
 	microwatts = div_s64((s64)microvolts * microamps, MICRO);

@@ -12,6 +12,7 @@
 #include <linux/property.h>
 
 #include "compat/i2c.h"
+#include "power/supply/node-exporter.h"
 #include "sbs-gauge.h"
 
 #define SBS_POLL_DEFAULT_MS	5000
@@ -25,6 +26,10 @@
 static bool claim_sbs_battery;
 module_param(claim_sbs_battery, bool, 0644);
 MODULE_PARM_DESC(claim_sbs_battery, "Also bind to the devices of the kernel's sbs-battery driver");
+
+static bool node_exporter;
+module_param(node_exporter, bool, 0444);
+MODULE_PARM_DESC(node_exporter, NODE_EXPORTER_PARM_DESC);
 
 /* Voltage, current and temperature never stand still, so they make no uevent. */
 static const enum power_supply_property sbs_followed[] = {
@@ -104,6 +109,8 @@ static int sbs_publish(struct sbs_gauge *gauge, struct sbs_layout layout)
 	ret = sbs_gauge_publish_iio(gauge, layout);
 	if (!ret && group)
 		ret = sysfs_update_group(&gauge->supply->dev.kobj, group);
+	if (!ret && group && node_exporter)
+		ret = node_exporter_adapt_group(gauge->supply, group);
 	/* With no IIO device, the next call tries again. */
 	if (ret)
 		sbs_gauge_publish_iio(gauge, (struct sbs_layout){ });
@@ -322,6 +329,10 @@ static int sbs_gauge_probe(struct i2c_client *client)
 	gauge->supply = devm_power_supply_register(dev, &gauge->desc, &config);
 	if (IS_ERR(gauge->supply))
 		return dev_err_probe(dev, PTR_ERR(gauge->supply), "cannot register the supply\n");
+
+	ret = node_exporter ? node_exporter_adapt(gauge->supply) : 0;
+	if (ret)
+		return ret;
 
 	/* Last, so that the watch stops before the supply goes. */
 	return sbs_start_watching(gauge);
