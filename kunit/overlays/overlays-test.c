@@ -13,6 +13,7 @@
 #include <linux/vmalloc.h>
 
 #include "host-board.h"
+#include "sbs-target/target-bus.h"
 
 #define DIRECTORY	"/run/share/overlays/"
 #define CELL_UV(n)	(3700000 + 2500 * ((n) % 16))
@@ -204,6 +205,20 @@ static void check_smart_battery(struct rig *rig, struct device_node *node)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "health"), "Good");
 }
 
+/* With no battery yet, it answers with both terminate alarms. Its adapter removes it. */
+static void check_target(struct kunit *test, struct device_node *node)
+{
+	struct i2c_adapter *adapter = target_side(test);
+	union i2c_smbus_data data = { };
+	struct i2c_board_info info;
+
+	KUNIT_ASSERT_EQ(test, of_i2c_get_board_info(&adapter->dev, node, &info), 0);
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, i2c_new_client_device(adapter, &info));
+	KUNIT_EXPECT_EQ(test, i2c_smbus_xfer(host_side(test), 0x0b, I2C_CLIENT_PEC, I2C_SMBUS_READ,
+					     0x16, I2C_SMBUS_WORD_DATA, &data), 0);
+	KUNIT_EXPECT_EQ(test, data.word, 0x4840);
+}
+
 static void overlay_gives_readings(struct kunit *test)
 {
 	char name[48], board[16], wiring[192] = "", options[224];
@@ -224,7 +239,10 @@ static void overlay_gives_readings(struct kunit *test)
 	rig = rig_create(test, board, options);
 	if (!monitor) {
 		KUNIT_ASSERT_NOT_NULL(test, first_device("/sim-i2c"));
-		check_smart_battery(rig, first_device("/sim-i2c"));
+		if (of_device_is_compatible(first_device("/sim-i2c"), "sbs-target"))
+			check_target(test, first_device("/sim-i2c"));
+		else
+			check_smart_battery(rig, first_device("/sim-i2c"));
 		return;
 	}
 

@@ -7,31 +7,10 @@
 #include <linux/power_supply.h>
 
 #include "cellmon-sim/sim-sbs-bus.h"
+#include "target-bus.h"
 
 #define REFRESH_MS	300
 #define NO_DATA		INT_MIN
-
-static inline int is_adapter(struct device *dev, const void *name)
-{
-	struct i2c_adapter *adapter = i2c_verify_adapter(dev);
-
-	return adapter && !strcmp(adapter->name, name);
-}
-
-static inline struct i2c_adapter *find_adapter(struct kunit *test, const char *name)
-{
-	struct device *dev = bus_find_device(&i2c_bus_type, NULL, name, is_adapter);
-
-	KUNIT_ASSERT_NOT_NULL(test, dev);
-	put_device(dev);
-
-	return to_i2c_adapter(dev);
-}
-
-static inline struct i2c_adapter *target_side(struct kunit *test)
-{
-	return find_adapter(test, "simulated target side");
-}
 
 /* The stack is not plugged yet. Attribute names start at the target's device. */
 static inline struct bus *host_open(struct kunit *test, const char *options)
@@ -44,7 +23,7 @@ static inline struct bus *host_open(struct kunit *test, const char *options)
 		 options);
 	bus->test = test;
 	bus->rig = rig_create(test, "ltc6803", all_options);
-	bus->adapter = find_adapter(test, "cellmon-sim sbs-target");
+	bus->adapter = host_side(test);
 	bus->address = 0x0b;
 	bus->flags = I2C_CLIENT_PEC;
 	snprintf(bus->rig->dir, sizeof(bus->rig->dir), "/sys/bus/i2c/devices/%d-100b",
