@@ -6,6 +6,9 @@
 #include "lib/harness.h"
 
 #include "power/supply/cellmon-battery/gauge.c"
+#include "power/supply/cellmon-battery/gauge-charge.c"
+#include "power/supply/cellmon-battery/gauge-circuit.c"
+#include "power/supply/cellmon-battery/gauge-kalman.c"
 #include "power/supply/cellmon-battery/pack.c"
 #include "power/supply/cellmon-battery/report.c"
 #include "power/supply/cellmon-battery/state.c"
@@ -44,8 +47,10 @@ static inline void bench_init(struct bench *b, const struct pack_ocv_table *tabl
 		.has_current = true,
 		.design_uah = 10000000,
 		.empty_uv = table->curve.points[0].x,
+		.cutoff_uv = table->curve.points[0].x,
 		.full_uv = table->curve.points[table->curve.count - 1].x,
-		.ocv_tolerance_uv = 10000,
+		.hysteresis_uv = table == &flat_table ? 12000 : 5000,
+		.hysteresis_soc = table == &flat_table ? 3 * SOC_PERCENT : 0,
 		.term_ua = 500000,
 		.rest_ua = 100000,
 		.peak_ua = 10000000,
@@ -90,5 +95,20 @@ static inline int bench_status(const struct bench *b)
 {
 	return cellmon_gauge_status(&b->gauge, &b->pack);
 }
+
+static inline void bench_save(const struct bench *b, char text[GAUGE_STATE_SIZE])
+{
+	cellmon_gauge_save(&b->gauge, &b->pack, div_s64(b->sample.ms, 1000), text);
+}
+
+static inline const char *bench_restore(struct bench *b, const char *text)
+{
+	return cellmon_gauge_restore(&b->gauge, &b->pack, div_s64(b->sample.ms, 1000), text);
+}
+
+#define EXPECT_STATUS(test, b, status) \
+	KUNIT_EXPECT_EQ(test, bench_status(b), POWER_SUPPLY_STATUS_##status)
+#define EXPECT_LEVEL(test, b, level) \
+	KUNIT_EXPECT_EQ(test, bench_level(b).capacity_level, POWER_SUPPLY_CAPACITY_LEVEL_##level)
 
 #endif

@@ -263,11 +263,14 @@ static void tables_come_in_any_order(struct kunit *test)
 {
 	struct fixture *f = test->priv;
 
-	/* 5 A through 20 milliohms, half way between the tables */
+	/*
+	 * Half way between the tables, 5 A through 17.3 milliohms and half as much
+	 * again leave 3.73 V, which is 62.5 percent. The surface leads by 4 more.
+	 */
 	for (int cell = 1; cell <= 4; cell++)
 		rig_sim_set(f->rig, 3600000, "cell%d_uv", cell);
 	f->reading = -2000;
-	EXPECT_TEXT(start(test, &by_temperature), "capacity", "60");
+	EXPECT_NEAR(test, rig_read_int(start(test, &by_temperature), "capacity"), 66, 1);
 }
 
 static const struct description own_limits = {

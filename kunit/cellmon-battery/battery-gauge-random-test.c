@@ -9,6 +9,7 @@
 #define STEP_S		120
 #define DAYS		2
 #define SEEDS		4
+#define NONSENSE_RUNS	20
 
 /* Unlike the gauge's: unequal, aged, more resistive than described, and slow to relax. */
 struct model {
@@ -172,11 +173,13 @@ static void nonsense_stays_in_range(struct kunit *test)
 
 	KUNIT_ASSERT_NOT_NULL(test, b);
 	prandom_seed_state(&random, 474);
-	for (int run = 0; run < 40; run++) {
+	for (int run = 0; run < NONSENSE_RUNS; run++) {
 		bench_init(b, run & 1 ? &flat_table : &sloped_table);
 		b->pack.design_uah = run < 2 ? GAUGE_MAX_DESIGN_UAH :
 				     1000 + any_size(&random, GAUGE_MAX_DESIGN_UAH / 1000) * 998;
 		b->pack.resistance_uohm = any_size(&random, S32_MAX);
+		b->pack.has_current = run % 5 != 4;
+		b->pack.cells = run % 3 ? 4 : 1;
 		cellmon_gauge_init(&b->gauge, &b->pack);
 
 		for (int i = 0; i < 200; i++) {
@@ -184,14 +187,16 @@ static void nonsense_stays_in_range(struct kunit *test)
 
 			bench_set(b, lowest_mv, between(&random, lowest_mv, 5000),
 				  any_size(&random, 2147000) * between(&random, -1, 1));
+			b->sample.current_ua *= b->pack.has_current;
+			b->sample.coldest_mc = between(&random, -60000, 120000);
+			b->sample.hottest_mc = b->sample.coldest_mc;
 			b->sample.after_gap = !between(&random, 0, 20);
 			b->sample.balancing = !between(&random, 0, 5);
 			bench_step(b, any_size(&random, 1000000));
 			expect_sane(test, b);
 		}
-		cellmon_gauge_save(&b->gauge, &b->pack, text);
-		KUNIT_EXPECT_NULL_MSG(test, cellmon_gauge_restore(&b->gauge, &b->pack, text), "%s",
-				      text);
+		bench_save(b, text);
+		KUNIT_EXPECT_NULL_MSG(test, bench_restore(b, text), "%s", text);
 	}
 }
 

@@ -35,9 +35,11 @@ static void reports_a_discharge_and_a_charge(struct kunit *test)
 	ssleep(10);
 	EXPECT_TEXT(rig, "status", "Discharging");
 	EXPECT_TEXT(rig, "current_now", "-1800000");
-	EXPECT_NEAR(test, before - rig_read_int(rig, "charge_now"), 5000, 500);
+	/* So soon after the start, the voltage may still move it by a tenth of a point. */
+	EXPECT_NEAR(test, before - rig_read_int(rig, "charge_now"), 5000, 2500);
 	EXPECT_NEAR(test, rig_read_int(rig, "current_avg"), -530000, 40000);
-	EXPECT_NEAR(test, rig_read_int(rig, "time_to_empty_now"), 3450, 60);
+	/* 1.745 Ah at 1.8 A, less up to 4 points that the load strands. */
+	EXPECT_NEAR(test, rig_read_int(rig, "time_to_empty_now"), 3390, 100);
 	KUNIT_EXPECT_GT(test, rig_read_int(rig, "time_to_empty_avg"), 10000);
 
 	set(rig, "load_ua", 125000);

@@ -99,6 +99,7 @@ void bench_cpu(const struct monitor *monitor);
 void bench_memory(const struct monitor *monitor);
 void bench_spidev(const struct monitor *monitor);
 void bench_battery(void);
+void bench_gauge(void);
 
 /* For qsort(), on doubles. */
 int compare_times(const void *a, const void *b);

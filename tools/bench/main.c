@@ -97,6 +97,12 @@ int main(int argc, char **argv)
 		putchar('\n');
 		ran++;
 	}
+	if (wanted(&filter, "gauge", "cellmon-battery")) {
+		puts("Processor time for a sample of the gauge, in us");
+		bench_gauge();
+		putchar('\n');
+		ran++;
+	}
 	if (!ran)
 		errx(2, "FILTER=%s matches no PART/DRIVER, such as scan/ltc6803", pattern);
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A cell: charge on a curve, a series resistance and one RC pair. Only the pack
- * current shows in the last two. What the bleed current drops is the skew, which
- * is mostly in the sense wires and so no part of the true voltage.
+ * A cell: charge on a curve, a series resistance, two RC pairs and hysteresis. Only the
+ * pack current shows in the last three. What the bleed current drops is the skew,
+ * which is mostly in the sense wires and so no part of the true voltage.
  */
 #include <linux/math64.h>
 #include <linux/units.h>
@@ -12,6 +12,11 @@
 #define NC_PER_UAH	3600000
 /* The bleed current follows the voltage in steps of this part of the capacity. */
 #define BLEED_STEPS	200
+/* The hysteresis gets 63% of the way to its other side in this part of the capacity. */
+#define HYSTERESIS_PARTS 50
+/* An activation energy of 30 kJ/mol over the gas constant. */
+#define ACTIVATION_MK	3600000LL
+#define ROOM_MK		298150
 
 static s64 charge_at(const struct sim_cell *cell, int soc_ppm)
 {
@@ -101,38 +106,73 @@ void sim_stack_update(struct sim_stack *stack)
 		sim_cell_update(&stack->cells[i], stack->sim->now);
 }
 
-static int drop_uv(const struct sim_stack *stack, int uohm)
+/* Resistances and time constants all follow Arrhenius' law. */
+static s64 at_temperature(const struct sim_stack *stack, int at_room)
 {
-	return div_s64((s64)stack->current_ua * uohm, MICRO);
+	s64 mk = stack->core_mc - ABSOLUTE_ZERO_MILLICELSIUS;
+	u32 ratio;
+
+	if (mk == ROOM_MK)
+		return at_room;
+
+	ratio = sim_decay(ACTIVATION_MK * abs(mk - ROOM_MK), mk * ROOM_MK);
+	return mk < ROOM_MK ? div_u64((u64)at_room * SIM_ONE, ratio) :
+			      div_u64((u64)at_room * ratio, SIM_ONE);
 }
 
-static int polarisation_uv(const struct sim_stack *stack, ktime_t when)
+static int drop_uv(const struct sim_stack *stack, int uohm)
 {
-	int final_uv = drop_uv(stack, stack->relaxation_uohm);
-	s64 gap_uv = stack->polarisation_uv - final_uv;
-	s64 ns = max_t(s64, when - stack->current_since, 0);
+	return div_s64(stack->current_ua * at_temperature(stack, uohm), MICRO);
+}
 
-	if (!gap_uv)
+static int approach(int from_uv, int final_uv, u64 elapsed, u64 constant)
+{
+	if (from_uv == final_uv)
 		return final_uv;
 
-	return final_uv + div_s64(gap_uv * sim_decay(ns, ms_to_ktime(stack->relaxation_ms)),
-				  SIM_ONE);
+	return final_uv +
+	       div_s64(((s64)from_uv - final_uv) * sim_decay(elapsed, constant), SIM_ONE);
+}
+
+static int pair_uv(const struct sim_stack *stack, const struct sim_rc_pair *pair, s64 ns)
+{
+	return approach(pair->uv, drop_uv(stack, pair->uohm), ns,
+			at_temperature(stack, pair->ms) * NSEC_PER_MSEC + 1);
+}
+
+/* It moves with charge and not with time, so no rest removes it. */
+static int hysteresis_uv(const struct sim_stack *stack, s64 ns)
+{
+	if (!stack->current_ua)
+		return stack->hysteresis_now_uv;
+
+	return approach(stack->hysteresis_now_uv,
+			stack->current_ua < 0 ? -stack->hysteresis_uv : stack->hysteresis_uv,
+			mul_u64_u32_div(ns, abs(stack->current_ua), MICRO),
+			stack->capacity_uah * (NC_PER_UAH / HYSTERESIS_PARTS));
 }
 
 void sim_stack_set_current(struct sim_stack *stack, int ua)
 {
+	s64 ns = max_t(s64, stack->sim->now - stack->current_since, 0);
+
 	sim_stack_update(stack);
-	stack->polarisation_uv = polarisation_uv(stack, stack->sim->now);
+	stack->relaxation.uv = pair_uv(stack, &stack->relaxation, ns);
+	stack->diffusion.uv = pair_uv(stack, &stack->diffusion, ns);
+	stack->hysteresis_now_uv = hysteresis_uv(stack, ns);
 	stack->current_since = stack->sim->now;
 	stack->current_ua = ua;
 }
 
 static int overpotential_uv(const struct sim_stack *stack, ktime_t when)
 {
-	if (!stack->current_ua && !stack->polarisation_uv)
-		return 0;
+	s64 ns = max_t(s64, when - stack->current_since, 0);
 
-	return drop_uv(stack, stack->resistance_uohm) + polarisation_uv(stack, when);
+	if (!stack->current_ua && !stack->relaxation.uv && !stack->diffusion.uv)
+		return stack->hysteresis_now_uv;
+
+	return drop_uv(stack, stack->resistance_uohm) + pair_uv(stack, &stack->relaxation, ns) +
+	       pair_uv(stack, &stack->diffusion, ns) + hysteresis_uv(stack, ns);
 }
 
 int sim_cell_true_uv(struct sim_cell *cell, ktime_t when)

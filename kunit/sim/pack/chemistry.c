@@ -30,7 +30,7 @@ static const struct sim_ocv_point lfp_curve[] = {
 const struct sim_chemistry sim_nmc = { nmc_curve, ARRAY_SIZE(nmc_curve), 3700000, 1000 };
 const struct sim_chemistry sim_lfp = { lfp_curve, ARRAY_SIZE(lfp_curve), 3290000, 30 };
 
-static int interpolate(int x, int x0, int x1, int y0, int y1)
+static int between_points(int x, int x0, int x1, int y0, int y1)
 {
 	return y0 + div_s64((s64)(clamp(x, x0, x1) - x0) * (y1 - y0), x1 - x0);
 }
@@ -50,8 +50,8 @@ int sim_chemistry_uv(const struct sim_chemistry *chemistry, int soc_ppm)
 			low = middle;
 	}
 
-	return interpolate(soc_ppm, curve[low].soc_ppm, curve[high].soc_ppm,
-			   curve[low].uv, curve[high].uv);
+	return between_points(soc_ppm, curve[low].soc_ppm, curve[high].soc_ppm,
+			      curve[low].uv, curve[high].uv);
 }
 
 int sim_chemistry_soc(const struct sim_chemistry *chemistry, int uv)
@@ -61,5 +61,5 @@ int sim_chemistry_soc(const struct sim_chemistry *chemistry, int uv)
 	while (point < &chemistry->curve[chemistry->points - 2] && point[1].uv < uv)
 		point++;
 
-	return interpolate(uv, point[0].uv, point[1].uv, point[0].soc_ppm, point[1].soc_ppm);
+	return between_points(uv, point[0].uv, point[1].uv, point[0].soc_ppm, point[1].soc_ppm);
 }

@@ -144,20 +144,42 @@ static int set_capacity_spread(struct cellmon_sim *sim, void *stack, s64 ppm)
 }
 
 /* The polarisation so far came about under the old values. */
-static int set_relaxation_uohm(struct cellmon_sim *sim, void *stack, s64 uohm)
+static int set_cell_model(struct cellmon_sim *sim, int *field, s64 value)
 {
-	sim_stack_set_current(stack, sim->stack->current_ua);
-	sim->stack->relaxation_uohm = uohm;
+	sim_stack_set_current(sim->stack, sim->stack->current_ua);
+	*field = value;
 
 	return 0;
 }
 
+static int set_relaxation_uohm(struct cellmon_sim *sim, void *stack, s64 uohm)
+{
+	return set_cell_model(sim, &sim->stack->relaxation.uohm, uohm);
+}
+
 static int set_relaxation_ms(struct cellmon_sim *sim, void *stack, s64 ms)
 {
-	sim_stack_set_current(stack, sim->stack->current_ua);
-	sim->stack->relaxation_ms = ms;
+	return set_cell_model(sim, &sim->stack->relaxation.ms, ms);
+}
 
-	return 0;
+static int set_diffusion_uohm(struct cellmon_sim *sim, void *stack, s64 uohm)
+{
+	return set_cell_model(sim, &sim->stack->diffusion.uohm, uohm);
+}
+
+static int set_diffusion_ms(struct cellmon_sim *sim, void *stack, s64 ms)
+{
+	return set_cell_model(sim, &sim->stack->diffusion.ms, ms);
+}
+
+static int set_hysteresis_uv(struct cellmon_sim *sim, void *stack, s64 uv)
+{
+	return set_cell_model(sim, &sim->stack->hysteresis_uv, uv);
+}
+
+static int set_core_mc(struct cellmon_sim *sim, void *stack, s64 mc)
+{
+	return set_cell_model(sim, &sim->stack->core_mc, mc);
 }
 
 #define STACK(field, low, high) SIM_FIELD_RW(struct sim_stack, field, low, high)
@@ -176,8 +198,12 @@ static const struct sim_control stack_controls[] = {
 	{ "capacity_spread_ppm", STACK(capacity_spread_ppm, 0, 500000),
 	  .set = set_capacity_spread },
 	{ "resistance_uohm", STACK(resistance_uohm, 0, MAX_UOHM) },
-	{ "relaxation_uohm", STACK(relaxation_uohm, 0, MAX_UOHM), .set = set_relaxation_uohm },
-	{ "relaxation_ms", STACK(relaxation_ms, 1, 86400000), .set = set_relaxation_ms },
+	{ "relaxation_uohm", STACK(relaxation.uohm, 0, MAX_UOHM), .set = set_relaxation_uohm },
+	{ "relaxation_ms", STACK(relaxation.ms, 1, 86400000), .set = set_relaxation_ms },
+	{ "diffusion_uohm", STACK(diffusion.uohm, 0, MAX_UOHM), .set = set_diffusion_uohm },
+	{ "diffusion_ms", STACK(diffusion.ms, 1, 86400000), .set = set_diffusion_ms },
+	{ "hysteresis_uv", STACK(hysteresis_uv, 0, 200000), .set = set_hysteresis_uv },
+	{ "core_mc", STACK(core_mc, -40000, 80000), .set = set_core_mc },
 	{ }
 };
 

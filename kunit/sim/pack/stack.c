@@ -14,8 +14,9 @@ static const struct sim_stack default_stack = {
 	.capacity_uah = 2500000,
 	.bleed_ohms = 33,
 	.resistance_uohm = 20000,
-	.relaxation_uohm = 15000,
-	.relaxation_ms = 300000,
+	.relaxation = { .uohm = 15000, .ms = 300000 },
+	.diffusion = { .ms = 1200000 },
+	.core_mc = 25000,
 	.skew_uv = 60000,
 	.settle_us = 10000,
 };

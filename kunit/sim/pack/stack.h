@@ -130,6 +130,13 @@ struct sim_stack_type {
 	void (*reset)(struct cellmon_sim *sim, unsigned int index);
 };
 
+/* Its resistance and time constant at 25 degrees, and its voltage when the current last changed. */
+struct sim_rc_pair {
+	int uohm;
+	int ms;
+	int uv;
+};
+
 /**
  * struct sim_stack - the cells and chips of a board
  * @sim: the board
@@ -169,9 +176,11 @@ struct sim_stack {
 	int noise_uv;
 	int current_ua;
 	int resistance_uohm;
-	int relaxation_uohm;
-	int relaxation_ms;
-	int polarisation_uv;
+	struct sim_rc_pair relaxation;
+	struct sim_rc_pair diffusion;
+	int hysteresis_uv;
+	int hysteresis_now_uv;
+	int core_mc;
 	ktime_t current_since;
 	int skew_uv;
 	int settle_us;

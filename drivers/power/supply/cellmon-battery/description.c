@@ -16,9 +16,11 @@
 #define MIN_DESIGN_UAH		1000
 #define MAX_RESISTANCE_PERCENT	10000
 
-/* Converter error and leftover relaxation. LiFePO4 adds its hysteresis. */
-#define OCV_TOLERANCE_UV	10000
-#define OCV_TOLERANCE_LFP_UV	20000
+#define HYSTERESIS_UV		5000
+/* A cell with two phases, such as LiFePO4, has much more. It shows by its flat curve. */
+#define PLATEAU_HYSTERESIS_UV	12000
+#define PLATEAU_HYSTERESIS_SOC	(3 * SOC_PERCENT)
+#define PLATEAU_UV		80000
 
 /* Returns the points of @curve, for the caller to convert, or NULL. */
 static struct pack_point *read_pairs(struct config *c, const char *name, int min_points,
@@ -152,12 +154,18 @@ static void read_ends(struct config *c)
 					 half_uv - 1, cellmon_pack_ocv_at(pack, 0));
 	pack->cutoff_uv = read_number(c, c->own, "cell-undervoltage-microvolt", pack->empty_uv / 2,
 				      pack->full_uv - 1, pack->empty_uv);
+}
 
-	if (fwnode_property_match_string(c->battery, "device-chemistry",
-					 "lithium-ion-iron-phosphate") >= 0)
-		pack->ocv_tolerance_uv = OCV_TOLERANCE_LFP_UV;
-	else
-		pack->ocv_tolerance_uv = OCV_TOLERANCE_UV;
+static void read_chemistry(struct config *c)
+{
+	struct pack *pack = c->pack;
+	bool plateau = fwnode_property_match_string(c->battery, "device-chemistry",
+						    "lithium-ion-iron-phosphate") >= 0 ||
+		       cellmon_pack_ocv_at(pack, 70 * SOC_PERCENT) -
+		       cellmon_pack_ocv_at(pack, 30 * SOC_PERCENT) < PLATEAU_UV;
+
+	pack->hysteresis_uv = plateau ? PLATEAU_HYSTERESIS_UV : HYSTERESIS_UV;
+	pack->hysteresis_soc = plateau ? PLATEAU_HYSTERESIS_SOC : 0;
 }
 
 static void read_currents(struct config *c)
@@ -169,6 +177,7 @@ static void read_currents(struct config *c)
 	pack->rest_ua = read_number(c, c->own, "rest-current-microamp", 1, pack->design_uah / 10,
 				    pack->design_uah / 100);
 	pack->term_ua = max(term_ua, pack->rest_ua);
+	pack->peak_ua = pack->design_uah;
 }
 
 void cellmon_battery_read_description(struct config *c)
@@ -189,5 +198,6 @@ void cellmon_battery_read_description(struct config *c)
 
 	read_resistance(c);
 	read_ends(c);
+	read_chemistry(c);
 	read_currents(c);
 }

@@ -3,6 +3,7 @@
  * Look-ups in a battery's tables. The class has its own, but they give whole
  * percents, and one percent is minutes of run time.
  */
+#include <linux/kernel.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/units.h>
@@ -22,39 +23,91 @@ static s32 interpolate(s32 x0, s32 y0, s32 x1, s32 y1, s32 x)
 	return y0 + div_s64((s64)(y1 - y0) * (x - x0), x1 - x0);
 }
 
-static s32 curve_at(const struct pack_curve *curve, s32 x)
+/* y over x, or else x over y, which must then rise too. */
+static s32 look_up(const struct pack_curve *curve, s32 value, bool inverse)
 {
-	const struct pack_point *p = curve->points, *last = p + curve->count - 1;
+	const struct pack_point *low = curve->points, *high = low + curve->count - 1;
 
-	while (p < last && p[1].x <= x)
-		p++;
-	return p == last ? p->y : interpolate(p[0].x, p[0].y, p[1].x, p[1].y, x);
+	while (high - low > 1) {
+		const struct pack_point *middle = low + (high - low) / 2;
+
+		if ((inverse ? middle->y : middle->x) > value)
+			high = middle;
+		else
+			low = middle;
+	}
+	return inverse ? interpolate(low->y, low->x, high->y, high->x, value) :
+			 interpolate(low->x, low->y, high->x, high->y, value);
 }
 
-s32 cellmon_pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc)
+static s32 curve_at(const struct pack_curve *curve, s32 x)
+{
+	return look_up(curve, x, false);
+}
+
+static s32 look_up_ocv(const struct pack *pack, s32 value, s32 mc, bool inverse)
 {
 	const struct pack_ocv_table *t = pack->ocv, *last = t + pack->ocv_count - 1;
 
 	while (t < last && t[1].mc <= mc)
 		t++;
 	if (t == last)
-		return curve_at(&t->curve, ocv_uv);
-	return interpolate(t[0].mc, curve_at(&t[0].curve, ocv_uv),
-			   t[1].mc, curve_at(&t[1].curve, ocv_uv), mc);
+		return look_up(&t->curve, value, inverse);
+	return interpolate(t[0].mc, look_up(&t[0].curve, value, inverse),
+			   t[1].mc, look_up(&t[1].curve, value, inverse), mc);
 }
 
-/* By the table nearest to room temperature. */
+s32 cellmon_pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc)
+{
+	return look_up_ocv(pack, ocv_uv, mc, false);
+}
+
+s32 cellmon_pack_voltage_at(const struct pack *pack, s32 soc, s32 mc)
+{
+	return look_up_ocv(pack, soc, mc, true);
+}
+
 s32 cellmon_pack_ocv_at(const struct pack *pack, s32 soc)
 {
-	const struct pack_ocv_table *t = pack->ocv, *last = t + pack->ocv_count - 1;
-	const struct pack_point *p;
+	return cellmon_pack_voltage_at(pack, soc, PACK_ROOM_MC);
+}
 
-	while (t < last && t[1].mc - PACK_ROOM_MC < PACK_ROOM_MC - t[0].mc)
-		t++;
-	p = t->curve.points;
-	while (p + 2 < t->curve.points + t->curve.count && p[1].y < soc)
+/*
+ * Resistance falls exponentially from one point to the next, which is about
+ * midway between a straight line in ohms and one in siemens.
+ */
+static s32 resistance_ppm(const struct pack_curve *percent, s32 mc)
+{
+	const struct pack_point *p = percent->points, *last = p + percent->count - 1;
+	s32 ohms, siemens;
+
+	while (p < last && p[1].x <= mc)
 		p++;
-	return interpolate(p[0].y, p[0].x, p[1].y, p[1].x, soc);
+	if (p == last)
+		return p->y * 10000;
+
+	ohms = interpolate(p[0].x, p[0].y * 10000, p[1].x, p[1].y * 10000, mc);
+	siemens = interpolate(p[0].x, NANO / p[0].y, p[1].x, NANO / p[1].y, mc);
+	return (ohms + div_s64(10000LL * NANO, siemens)) >> 1;
+}
+
+/* The resistance at @mc over the described one. The usual curve goes on where the table ends. */
+s32 cellmon_pack_resistance_ppm(const struct pack *pack, s32 mc)
+{
+	/* Arrhenius' law for 25 kJ/mol, until the metal's share takes over. */
+	static const struct pack_point usual_points[] = {
+		{ -40000, 1650 }, { -20000, 600 }, { 0, 250 }, { PACK_ROOM_MC, 100 }, { 60000, 60 },
+	};
+	static const struct pack_curve usual = { usual_points, ARRAY_SIZE(usual_points) };
+	const struct pack_curve *table = &pack->resistance_percent;
+	s32 known_mc;
+
+	if (!table->count)
+		return resistance_ppm(&usual, mc);
+
+	known_mc = clamp(mc, table->points[0].x, table->points[table->count - 1].x);
+	return min_t(s64, div_s64((s64)resistance_ppm(table, known_mc) * resistance_ppm(&usual, mc),
+				  resistance_ppm(&usual, known_mc)), S32_MAX);
 }
 
 /* What a current adds to a cell's open-circuit voltage. */

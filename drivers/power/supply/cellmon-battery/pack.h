@@ -39,7 +39,8 @@ struct pack_ocv_table {
  * @empty_uv: a cell is empty at this open-circuit voltage
  * @cutoff_uv: the load is cut when a cell shows this
  * @full_uv: a cell is charged to this voltage
- * @ocv_tolerance_uv: how far a rested cell may read from its table
+ * @hysteresis_uv: how far above its table a cell rests after a charge, and below after a discharge
+ * @hysteresis_soc: and how far along it, near empty
  * @term_ua: the current at which a charge ends
  * @rest_ua: a current no larger than this is rest
  * @peak_ua: what may be flowing when nobody measures it
@@ -56,7 +57,8 @@ struct pack {
 	s32 empty_uv;
 	s32 cutoff_uv;
 	s32 full_uv;
-	s32 ocv_tolerance_uv;
+	s32 hysteresis_uv;
+	s32 hysteresis_soc;
 	s32 term_ua;
 	s32 rest_ua;
 	s32 peak_ua;
@@ -106,6 +108,8 @@ static inline s32 pack_sample_mc(const struct pack_sample *sample)
 }
 
 s32 cellmon_pack_soc_at(const struct pack *pack, s32 ocv_uv, s32 mc);
+s32 cellmon_pack_voltage_at(const struct pack *pack, s32 soc, s32 mc);
+s32 cellmon_pack_resistance_ppm(const struct pack *pack, s32 mc);
 s32 cellmon_pack_ocv_at(const struct pack *pack, s32 soc);
 s32 cellmon_pack_drop_uv(const struct pack *pack, s32 ua, s32 mc);
 s64 cellmon_pack_energy_uwh(const struct pack *pack, s32 uah, s32 level);

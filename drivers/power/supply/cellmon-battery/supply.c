@@ -121,7 +121,8 @@ static int battery_get_measured(const struct cellmon_battery *bat, enum power_su
 	case POWER_SUPPLY_PROP_TIME_TO_EMPTY_NOW:
 		return put_seconds(val, cellmon_gauge_seconds_to_empty(gauge, pack, ua));
 	case POWER_SUPPLY_PROP_TIME_TO_EMPTY_AVG:
-		return put_seconds(val, cellmon_gauge_seconds_to_empty(gauge, pack, average_ua));
+		ua = cellmon_gauge_expected_ua(gauge, pack);
+		return put_seconds(val, cellmon_gauge_seconds_to_empty(gauge, pack, ua));
 	case POWER_SUPPLY_PROP_TIME_TO_FULL_NOW:
 		return put_seconds(val, cellmon_gauge_seconds_to_full(gauge, pack, ua));
 	case POWER_SUPPLY_PROP_TIME_TO_FULL_AVG:

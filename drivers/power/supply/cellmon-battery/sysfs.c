@@ -5,6 +5,7 @@
 #include <linux/kstrtox.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
+#include <linux/timekeeping.h>
 
 #include "cellmon-battery.h"
 
@@ -138,7 +139,7 @@ static ssize_t learned_state_show(struct device *dev, struct device_attribute *a
 	char text[GAUGE_STATE_SIZE];
 
 	guard(battery)(bat);
-	cellmon_gauge_save(&bat->gauge, &bat->pack, text);
+	cellmon_gauge_save(&bat->gauge, &bat->pack, ktime_get_real_seconds(), text);
 	return sysfs_emit(buf, "%s\n", text);
 }
 
@@ -147,7 +148,7 @@ static const char *restore_gauge(struct cellmon_battery *bat, const char *text)
 	const char *problem;
 
 	guard(battery)(bat);
-	problem = cellmon_gauge_restore(&bat->gauge, &bat->pack, text);
+	problem = cellmon_gauge_restore(&bat->gauge, &bat->pack, ktime_get_real_seconds(), text);
 	if (bat->gauge.started)
 		bat->level = cellmon_gauge_level(&bat->gauge, &bat->pack);
 	cellmon_battery_update(bat);
