@@ -7,7 +7,7 @@ override FILTER := $(value FILTER)
 export FILTER CASE VERBOSE LEAKS SPI_HOST
 
 .PHONY: modules modules_install tools install dkms-install uninstall deb clean docs
-.PHONY: port test-install demo shell test soak bench coverage mutate lint help
+.PHONY: port test-install test-built-in demo shell test soak bench coverage mutate lint help
 
 INSTALLER = KDIR='$(abspath $(KDIR))' PREFIX='$(PREFIX)' DESTDIR='$(abspath $(DESTDIR))' \
 	tools/packaging/install
@@ -61,6 +61,9 @@ port:
 test-install:
 	@tools/packaging/test $(WAYS)
 
+test-built-in:
+	@tools/test/built-in
+
 demo:
 	@tools/vm/run tools/vm/demo
 
@@ -105,3 +108,4 @@ help:
 	@echo 'make lint     all static checks'
 	@echo 'make port     build for other kernels and architectures'
 	@echo 'make test-install  try each way of installing, in a throwaway root'
+	@echo 'make test-built-in link it all into a kernel, and boot that'

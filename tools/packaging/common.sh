@@ -21,18 +21,20 @@ copy_module_source() {
 		done
 }
 
-# copy_tools DESTDIR PREFIX [MAKE-ARGUMENT...]: the command, udev's part and the manual.
+# copy_tools DESTDIR PREFIX [MAKE-ARGUMENT...]: the command, its rules and service, and the manual.
 copy_tools() (
 	destdir=$1 prefix=$2
 	shift 2
 	"${MAKE:-make}" -C tools/cellmon DESTDIR="$destdir" PREFIX="$prefix" "$@" install
 	install -D -t "$destdir$prefix/lib/cellmon" tools/packaging/grant-access
-	install -d "$destdir$prefix/lib/udev/rules.d"
-	sed "s|@PREFIX@|$prefix|g" tools/packaging/60-cellmon.rules.in \
-		>"$destdir$prefix/lib/udev/rules.d/60-cellmon.rules"
+	for file in udev/rules.d/60-cellmon.rules systemd/system/cellmon-learned.service; do
+		install -d "$destdir$prefix/lib/${file%/*}"
+		sed "s|@PREFIX@|$prefix|g" "tools/packaging/${file##*/}.in" >"$destdir$prefix/lib/$file"
+	done
 	doc=$destdir$prefix/share/doc/cellmon
 	for page in Documentation/*.rst Documentation/*/*.rst Documentation/ABI/testing/*; do
 		install -D -m 644 "$page" "$doc/${page#*/}"
 	done
 	install -D -m 644 -t "$doc/overlays" dt-bindings/overlays/*.dtso
+	install -m 644 -t "$doc" tools/packaging/cellmon-alerts.yml
 )
