@@ -181,7 +181,7 @@ static const struct scenario scenarios[] = {
 
 static const void *each_scenario(const void *previous, char *text)
 {
-	return campaign_next(scenarios + 4, 5, CAMPAIGN_SOAK, previous, text);
+	return campaign_next(scenarios, ARRAY_SIZE(scenarios), CAMPAIGN_SOAK, previous, text);
 }
 
 static void no_driver_binds_to_random_replies(struct kunit *test)
