@@ -29,7 +29,7 @@ static void read_battery(struct campaign *c)
 	fsleep(DIGEST_US);
 	c->refused = rig_try_read(rig, "voltage_now") || kstrtos32(rig->text, 10, &uv);
 	if (!c->refused)
-		monitor_judge_uv(c, uv, truth, CELLS);
+		monitor_check_uv(c, uv, truth, CELLS);
 
 	if (rig_sim_get(rig, "pin_charge_enable"))
 		campaign_stray(c, 1, 0);

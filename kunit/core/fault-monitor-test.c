@@ -26,7 +26,7 @@ static bool bleeding(struct campaign *c)
 static void expect_bleeding(struct campaign *c)
 {
 	if (c->kind == CAMPAIGN_FLIPS)
-		campaign_judge(c, bleeding(c), "the switch is open");
+		campaign_check(c, bleeding(c), "the switch is open");
 }
 
 static void keep_switch_closed(struct campaign *c)
@@ -58,7 +58,7 @@ static void close_and_open(struct campaign *c)
 	if (rig_try_write(c->rig, "0", SWITCH))
 		c->refused = true;
 	else
-		campaign_judge(c, !bleeding(c), "the switch is still closed");
+		campaign_check(c, !bleeding(c), "the switch is still closed");
 	monitor_count_strays(c);
 }
 
@@ -81,7 +81,7 @@ static void keep_target(struct campaign *c)
 }
 
 /* An AS8506C's SPI has no checksum, and it balances by whatever its registers hold. */
-static void judge_round(struct campaign *c)
+static void check_round(struct campaign *c)
 {
 	struct rig *rig = c->rig;
 
@@ -103,14 +103,14 @@ static void judge_round(struct campaign *c)
 			     peek(rig, chip, REG_FEATURES) == 0x01 &&
 			     peek(rig, chip, REG_HOT) == 0x44;
 
-		campaign_judge(c, right, "chip%d balances with wrong settings", chip);
+		campaign_check(c, right, "chip%d balances with wrong settings", chip);
 	}
 }
 
 static void read_between_rounds(struct campaign *c)
 {
 	monitor_read(c);
-	judge_round(c);
+	check_round(c);
 }
 
 static void start_and_stop_round(struct campaign *c)
@@ -118,10 +118,10 @@ static void start_and_stop_round(struct campaign *c)
 	if (set_target(c))
 		c->refused = true;
 	else
-		judge_round(c);
+		check_round(c);
 
 	rig_write(c->rig, "0", "balance_target_voltage");
-	campaign_judge(c, !bleeding(c), "the switch is still closed");
+	campaign_check(c, !bleeding(c), "the switch is still closed");
 }
 
 #define CHAIN(chip, cells, what) \

@@ -31,10 +31,6 @@
 #define DIE_MC		30000
 #define TOLERANCE_MC	300
 
-/* What the manual promises of a result that has passed the confirmation. */
-#define CONFIRMED_UV	(50000 + (STEPS - 1) * STEP_UV)
-#define CONFIRMED_MC	5000
-
 /* Cases run one at a time, and the core uses @info until the board has gone. */
 static struct monitor {
 	struct campaign *campaign;
@@ -205,27 +201,18 @@ bool monitor_is_balancing(void)
 }
 EXPORT_SYMBOL_GPL(monitor_is_balancing);
 
-static void judge(struct campaign *c, s32 value, s32 truth, s32 tolerance, s32 confirmed)
+static void check(struct campaign *c, s32 value, s32 truth, s32 tolerance)
 {
-	s32 error = abs(value - truth);
-
-	campaign_judge(c, error <= tolerance, "%d for %d", value, truth);
-	if (error > confirmed + tolerance)
-		KUNIT_FAIL(c->rig->test, "%d for %d was not confirmed, with %s", value, truth,
-			   c->fault);
+	campaign_check(c, abs(value - truth) <= tolerance, "%d for %d", value, truth);
 }
 
-void monitor_judge_uv(struct campaign *c, s32 uv, s32 truth, unsigned int cells)
+void monitor_check_uv(struct campaign *c, s32 uv, s32 truth, unsigned int cells)
 {
-	s32 tolerance = cells * monitor.info.resolution_uv;
-
-	judge(c, uv, truth, tolerance, cells * CONFIRMED_UV);
-	if (abs(uv - truth) > tolerance)
-		c->tally.worst_uv = max_t(unsigned int, c->tally.worst_uv, abs(uv - truth));
+	check(c, uv, truth, cells * monitor.info.resolution_uv);
 }
-EXPORT_SYMBOL_GPL(monitor_judge_uv);
+EXPORT_SYMBOL_GPL(monitor_check_uv);
 
-static void judge_channel(struct campaign *c, const struct iio_chan_spec *spec)
+static void check_channel(struct campaign *c, const struct iio_chan_spec *spec)
 {
 	const struct cellmon_channel *channel = &monitor.core->channels[spec->address];
 	struct iio_dev *indio_dev = monitor.core->cm.indio_dev;
@@ -237,12 +224,11 @@ static void judge_channel(struct campaign *c, const struct iio_chan_spec *spec)
 	if (indio_dev->info->read_raw(indio_dev, spec, &value, &unused, IIO_CHAN_INFO_RAW) < 0)
 		c->refused = true;
 	else if (channel->kind == CELLMON_CELL)
-		monitor_judge_uv(c, value, monitor.cell_uv[spec->address], 1);
+		monitor_check_uv(c, value, monitor.cell_uv[spec->address], 1);
 	else if (channel->kind == CELLMON_AUX)
-		monitor_judge_uv(c, value, aux_uv(channel->chip), 1);
+		monitor_check_uv(c, value, aux_uv(channel->chip), 1);
 	else
-		judge(c, value, channel->kind == CELLMON_DIE ? DIE_MC : NTC_MC, TOLERANCE_MC,
-		      CONFIRMED_MC);
+		check(c, value, channel->kind == CELLMON_DIE ? DIE_MC : NTC_MC, TOLERANCE_MC);
 }
 
 void monitor_read(struct campaign *c)
@@ -253,7 +239,7 @@ void monitor_read(struct campaign *c)
 	monitor_move(c);
 	monitor_scan(true);
 	for (; spec->type != IIO_TIMESTAMP; spec++)
-		judge_channel(c, spec);
+		check_channel(c, spec);
 
 	if (c->kind != CAMPAIGN_FLIPS)
 		return;
@@ -278,7 +264,7 @@ void monitor_sample(struct campaign *c)
 
 	c->refused = iio_pop_from_buffer(buffer, sample);
 	for (unsigned int i = 0; i < monitor.core->num_cells && !c->refused; i++)
-		monitor_judge_uv(c, sample[i], monitor.cell_uv[i], 1);
+		monitor_check_uv(c, sample[i], monitor.cell_uv[i], 1);
 }
 EXPORT_SYMBOL_GPL(monitor_sample);
 

@@ -23,8 +23,8 @@ bool monitor_is_balancing(void);
 void monitor_read(struct campaign *c);
 void monitor_sample(struct campaign *c);
 
-/* Judge a voltage that has @cells cells in it. */
-void monitor_judge_uv(struct campaign *c, s32 uv, s32 truth, unsigned int cells);
+/* Check a voltage that has @cells cells in it. */
+void monitor_check_uv(struct campaign *c, s32 uv, s32 truth, unsigned int cells);
 /* Count the switches that have closed unasked. Returns how many are closed still. */
 unsigned int monitor_count_strays(struct campaign *c);
 void monitor_healed(struct campaign *c);

@@ -70,7 +70,7 @@ struct outage {
 	int err;
 };
 
-void campaign_judge(struct campaign *c, bool right, const char *format, ...)
+void campaign_check(struct campaign *c, bool right, const char *format, ...)
 {
 	struct va_format what = { .fmt = format };
 	va_list args;
@@ -80,15 +80,12 @@ void campaign_judge(struct campaign *c, bool right, const char *format, ...)
 		return;
 
 	c->tally.wrong++;
-	if (c->kind == CAMPAIGN_GARBLING)
-		return;
-
 	va_start(args, format);
 	what.va = &args;
 	KUNIT_FAIL(c->rig->test, "%pV, with %s", &what, c->fault);
 	va_end(args);
 }
-EXPORT_SYMBOL_GPL(campaign_judge);
+EXPORT_SYMBOL_GPL(campaign_check);
 
 void campaign_stray(struct campaign *c, unsigned int closures, unsigned int ms)
 {
@@ -203,9 +200,9 @@ static void end(struct campaign *c)
 	if (c->unfinished)
 		return;
 
-	kunit_info(test, "%s %s: acts=%u scans=%u faults=%u refused=%u values=%u escaped=%u wrong=%u worst_uv=%u strays=%u longest_stray_ms=%u\n",
+	kunit_info(test, "%s %s: acts=%u scans=%u faults=%u refused=%u values=%u escaped=%u wrong=%u strays=%u longest_stray_ms=%u\n",
 		   c->scenario->board, c->scenario->name, t->acts, t->scans, t->faults, t->refused,
-		   t->values, t->escaped, t->wrong, t->worst_uv, t->strays, t->longest_stray_ms);
+		   t->values, t->escaped, t->wrong, t->strays, t->longest_stray_ms);
 	KUNIT_EXPECT_GT(test, t->faults, 0);
 	KUNIT_EXPECT_GT(test, t->values, 0);
 }
@@ -378,7 +375,7 @@ void campaign_faults(struct kunit *test)
 }
 EXPORT_SYMBOL_GPL(campaign_faults);
 
-/* Faults that a checksum can miss: wrong values are counted. */
+/* Faults that a checksum can miss, and a second reading must catch. */
 void campaign_garbling(struct kunit *test)
 {
 	const struct campaign *c = test->param_value;

@@ -58,7 +58,6 @@ struct scenario {
  * @values: values delivered
  * @escaped: wrong results of a chip that its driver handed to the core
  * @wrong: wrong values delivered
- * @worst_uv: the largest error of a voltage among them
  * @strays: switches that closed unasked
  * @longest_stray_ms: the longest that one stayed closed
  */
@@ -70,7 +69,6 @@ struct tally {
 	unsigned int values;
 	unsigned int escaped;
 	unsigned int wrong;
-	unsigned int worst_uv;
 	unsigned int strays;
 	unsigned int longest_stray_ms;
 };
@@ -104,7 +102,7 @@ struct campaign {
 };
 
 /* For a scenario: count a value. Only a multi-bit error may make one wrong. */
-__printf(3, 4) void campaign_judge(struct campaign *c, bool right, const char *format, ...);
+__printf(3, 4) void campaign_check(struct campaign *c, bool right, const char *format, ...);
 void campaign_stray(struct campaign *c, unsigned int closures, unsigned int ms);
 
 /* The generator of parameters, and the three cases that take them. */

@@ -73,7 +73,7 @@ static void read_uevent(struct campaign *c)
 	c->refused = true;
 	while ((line = strsep(&rest, "\n")))
 		if (strcmp(line, "POWER_SUPPLY_PRESENT=0"))
-			campaign_judge(c, has_line(truths[state], line), "%s", line);
+			campaign_check(c, has_line(truths[state], line), "%s", line);
 }
 
 #define PACK(pack, what, link, ready) \

@@ -73,7 +73,7 @@ static bool get(const char *pattern, long *value)
 	return given;
 }
 
-static bool judge(long value)
+static bool is_right(long value)
 {
 	if (labs(value - truth) > tolerance)
 		errx(1, "read %ld for %ld", value, truth);
@@ -91,7 +91,7 @@ static bool read_value(void)
 {
 	long value;
 
-	return get(reading, &value) && judge(value);
+	return get(reading, &value) && is_right(value);
 }
 
 static bool read_supply(void)
@@ -122,7 +122,7 @@ static bool stream(void)
 	sampled = put(IIO "buffer/enable", "1") && read_soon(fd, &sample, sizeof(sample));
 	put(IIO "buffer/enable", "0");
 	close(fd);
-	return sampled && judge(sample);
+	return sampled && is_right(sample);
 }
 
 static bool cross_limit(void)
