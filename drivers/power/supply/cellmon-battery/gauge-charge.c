@@ -12,42 +12,42 @@
 
 #include "gauge-charge.h"
 
-#define ASSUMED_CAPACITY_SIGMA	PERCENT(10)
-#define MEASURED_CAPACITY_SIGMA	PERMILLE(25)
-#define MAX_CAPACITY_SIGMA	PERCENT(25)
+#define ASSUMED_CAPACITY_SIGMA	PER_100(10)
+#define MEASURED_CAPACITY_SIGMA	PER_1000(25)
+#define MAX_CAPACITY_SIGMA	PER_100(25)
 /* In a whole discharge; and with it, how far two cells get apart unseen. */
-#define CAPACITY_WANDER		PERCENT(1)
-#define SPREAD_WANDER		PERCENT(1)
-#define CAPACITY_SPREAD		PERCENT(3)
+#define CAPACITY_WANDER		PER_100(1)
+#define SPREAD_WANDER		PER_100(1)
+#define CAPACITY_SPREAD		PER_100(3)
 /* The rest current is meant to be four times the sensor's offset, which is new after this. */
-#define OFFSET_SHARE		PERCENT(25)
+#define OFFSET_SHARE		PER_100(25)
 #define OFFSET_HOURS		200
 /* Self-discharge and the like, in an hour. */
-#define LEAK			(PERMILLE(1) / 4)
-#define MAX_SOC_SIGMA		PERCENT(30)
+#define LEAK			(PER_1000(1) / 4)
+#define MAX_SOC_SIGMA		PER_100(30)
 
 /* A reading's error is new after this much charge. */
-#define READING_SPAN		PERCENT(50)
+#define READING_SPAN		PER_100(50)
 /* A reading as good as the filter takes this long to count in full, and a better one less. */
 #define READING_MS		(10 * MINUTE_MS)
 /* Readings are watched for this long, to see whether they are still moving. */
 #define SETTLING_MS		(5 * MINUTE_MS)
-#define START_FACTOR		PERCENT(150)
-#define FULL_SIGMA		PERMILLE(5)
+#define START_FACTOR		PER_100(150)
+#define FULL_SIGMA		PER_1000(5)
 
 /* What the plain count expects: of the charge moved, and of the offset's sigma. */
-#define COUNT_ERROR		PERMILLE(5)
-#define COUNT_OFFSET_ERROR	PERCENT(25)
-#define CARRIED_DOUBT		PERCENT(50)
+#define COUNT_ERROR		PER_1000(5)
+#define COUNT_OFFSET_ERROR	PER_100(25)
+#define CARRIED_DOUBT		PER_100(50)
 
-#define MARGIN_SIGMAS		PERCENT(200)
-#define AGREEING_SIGMAS		PERCENT(50)
-#define CONTRADICTING_SIGMAS	PERCENT(150)
-#define REFUTING_SIGMAS		PERCENT(150)
+#define MARGIN_SIGMAS		PER_100(200)
+#define AGREEING_SIGMAS		PER_100(50)
+#define CONTRADICTING_SIGMAS	PER_100(150)
+#define REFUTING_SIGMAS		PER_100(150)
 #define LASTING_MS		MINUTE_MS
 /* Between two frames, beyond what the charge explains. */
 #define JUMP_VOLTS		MILLIVOLTS(50)
-#define JUMP_SOC		PERCENT(5)
+#define JUMP_SOC		PER_100(5)
 
 /* A gain is the design capacity over the cell's, which keeps the filter linear. */
 #define SOC(cell)		(cell)
@@ -141,7 +141,7 @@ static void report_capacity(struct gauge_charge *c, const struct pack *pack, int
 	/* Once it is plainly not the design's, the design has no more claim. */
 	if (cell->measured || abs(*gain - ONE) > times(sigma, MARGIN_SIGMAS))
 		sigma = 0;
-	if (abs(excess) > sigma + PERMILLE(1))
+	if (abs(excess) > sigma + PER_1000(1))
 		cell->capacity_uah = clamp_t(s64, muldiv(pack->design_uah, ONE,
 							 *gain + within(excess, sigma)),
 					     least_capacity_uah(pack), most_capacity_uah(pack));
@@ -194,7 +194,7 @@ void cellmon_charge_start(struct gauge_charge *c, const struct pack *pack,
 		socs[i] = cell->reading.soc;
 		sigmas[i] = min(times(cell->reading.sigma, START_FACTOR), MAX_SOC_SIGMA);
 	}
-	set_pair(c, pack, SOC(0), socs, sigmas, PERCENT(25));
+	set_pair(c, pack, SOC(0), socs, sigmas, PER_100(25));
 	c->age_ms = 0;
 	c->jumped = false;
 	c->contradicted_ms = 0;
@@ -265,7 +265,7 @@ s64 cellmon_charge_count(struct gauge_charge *c, const struct pack *pack,
 		s64 moved = times(charge, cell_gain(cell, pack));
 		/* The further the filter has drawn away, the less the capacity is as it seemed. */
 		s64 sigmas = muldiv(abs(cell->count.soc - k->state[SOC(i)]), ONE,
-				    kalman_sigma(k, SOC(i)) + PERMILLE(1));
+				    kalman_sigma(k, SOC(i)) + PER_1000(1));
 		s64 doubt = times(times(abs(moved), kalman_sigma(k, GAIN(i))),
 				  clamp(sigmas - AGREEING_SIGMAS, 0LL, ONE));
 
@@ -314,8 +314,8 @@ static void widen(struct gauge_charge *c, const struct pack *pack, int cell, s64
 	struct kalman *k = &c->filter;
 	s64 wanted = min(muldiv(abs(soc - k->state[SOC(cell)]), ONE, CONTRADICTING_SIGMAS),
 			 MAX_SOC_SIGMA);
-	s64 sigma = max(kalman_sigma(k, SOC(cell)), PERMILLE(1));
-	s64 gain_sigma = max(kalman_sigma(k, GAIN(cell)), PERMILLE(1));
+	s64 sigma = max(kalman_sigma(k, SOC(cell)), PER_1000(1));
+	s64 gain_sigma = max(kalman_sigma(k, GAIN(cell)), PER_1000(1));
 
 	if (wanted <= sigma)
 		return;

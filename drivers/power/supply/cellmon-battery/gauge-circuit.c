@@ -10,60 +10,60 @@
  */
 #include "gauge-circuit.h"
 
-#define OHMIC_SHARE		PERCENT(65)
-#define FAST_SHARE		PERCENT(55)
-#define SLOW_SHARE		PERCENT(30)
+#define OHMIC_SHARE		PER_100(65)
+#define FAST_SHARE		PER_100(55)
+#define SLOW_SHARE		PER_100(30)
 #define FAST_MS			(20 * SECOND_MS)
 #define SLOW_MS			(250 * SECOND_MS)
 /* The surface's lead at 1 C: this much for each volt of resistance, and this much at least. */
-#define LEAD_PER_VOLT		PERCENT(35)
-#define LEAST_LEAD		PERCENT(1)
+#define LEAD_PER_VOLT		PER_100(35)
+#define LEAST_LEAD		PER_100(1)
 /* The charge that takes the hysteresis from the middle to one side. */
-#define HYSTERESIS_SPAN		PERCENT(3)
+#define HYSTERESIS_SPAN		PER_100(3)
 /* Cells of any size drop about this much at 1 C. */
 #define TYPICAL_RESISTANCE	MILLIVOLTS(80)
 
 /* How far the whole circuit, and each part on its own, may be from the description. */
-#define SCALE_SIGMA		PERCENT(35)
-#define UNDESCRIBED_SIGMA	PERCENT(50)
-#define PART_SIGMA		PERCENT(30)
+#define SCALE_SIGMA		PER_100(35)
+#define UNDESCRIBED_SIGMA	PER_100(50)
+#define PART_SIGMA		PER_100(30)
 /* Age and bad contacts add less to the slow pair than to the rest. */
-#define SLOW_WITH_SCALE		PERCENT(60)
+#define SLOW_WITH_SCALE		PER_100(60)
 /* The scale wanders this much in a whole discharge, and the parts are new after this much. */
-#define SCALE_WANDER		PERCENT(10)
-#define PART_SPAN		PERCENT(30)
+#define SCALE_WANDER		PER_100(10)
+#define PART_SPAN		PER_100(30)
 /* The rested voltage strays from the table's slope: in a whole discharge, and in an hour. */
 #define RESTED_WANDER		MILLIVOLTS(100)
 #define RESTED_CREEP		MILLIVOLTS(2)
 /* What no fit explains of a frame: this, and this share of the drop. */
 #define FIT_NOISE		MILLIVOLTS(5)
-#define FIT_NOISE_SHARE		PERCENT(15)
+#define FIT_NOISE_SHARE		PER_100(15)
 
 /* Resistance climbs steeply beyond these, and says little of the rest of the curve. */
-#define LOW_END			PERCENT(20)
-#define HIGH_END		PERCENT(95)
-#define END_FIT_NOISE_SHARE	PERCENT(1000)
-#define END_ERROR_GROWTH	PERCENT(300)
+#define LOW_END			PER_100(20)
+#define HIGH_END		PER_100(95)
+#define END_FIT_NOISE_SHARE	PER_100(1000)
+#define END_ERROR_GROWTH	PER_100(300)
 
 /* Errors of a reading: the table's and the converter's, and shares of what was taken off. */
 #define TABLE_SIGMA		MILLIVOLTS(4)
-#define TABLE_SOC_SIGMA		PERMILLE(5)
-#define HYSTERESIS_ERROR	PERCENT(70)
-#define DROP_ERROR		PERCENT(10)
-#define SLOW_ERROR		PERCENT(30)
-#define LINGERING_ERROR		PERCENT(15)
-#define INFERRED_ERROR		PERCENT(40)
+#define TABLE_SOC_SIGMA		PER_1000(5)
+#define HYSTERESIS_ERROR	PER_100(70)
+#define DROP_ERROR		PER_100(10)
+#define SLOW_ERROR		PER_100(30)
+#define LINGERING_ERROR		PER_100(15)
+#define INFERRED_ERROR		PER_100(40)
 #define LINGERING_MS		(20 * MINUTE_MS)
 
 /* A load at the start has probably run for a while, and averaged no more than this. */
-#define START_CURRENT		PERCENT(50)
-#define START_HYSTERESIS	PERCENT(60)
-#define START_SIGMA_LOADED	PERCENT(50)
-#define START_SIGMA_RESTING	PERCENT(30)
-#define START_UNSEEN_CURRENT	PERCENT(200)
+#define START_CURRENT		PER_100(50)
+#define START_HYSTERESIS	PER_100(60)
+#define START_SIGMA_LOADED	PER_100(50)
+#define START_SIGMA_RESTING	PER_100(30)
+#define START_UNSEEN_CURRENT	PER_100(200)
 
-#define RESTING_CURRENT		PERCENT(5)
-#define MAX_INFERRED_CURRENT	PERCENT(500)
+#define RESTING_CURRENT		PER_100(5)
+#define MAX_INFERRED_CURRENT	PER_100(500)
 /* Sampling noise of a frame's current below this does the fit no harm. */
 #define HARMLESS_NOISE_MILLI_C	10
 
@@ -181,7 +181,7 @@ static void set_temperature(struct gauge_circuit *c, const struct pack *pack, s3
 	s64 described = div_s64((s64)pack->resistance_uohm * pack->design_uah, 1000);
 
 	c->mc = mc;
-	c->cold = clamp(cellmon_pack_resistance_ppm(pack, mc) * 1000LL, PERCENT(10), 30 * ONE);
+	c->cold = clamp(cellmon_pack_resistance_ppm(pack, mc) * 1000LL, PER_100(10), 30 * ONE);
 	c->resistance = clamp(times(min(described ?: TYPICAL_RESISTANCE, ONE), c->cold),
 			      MILLIVOLTS(1), 2 * ONE);
 }
@@ -224,7 +224,7 @@ void cellmon_circuit_start(struct gauge_circuit *c, const struct pack *pack,
 void cellmon_circuit_sample(struct gauge_circuit *c, s32 ms, s64 rate, s64 current_step,
 			    s64 volts_step)
 {
-	s64 milli_c = div_s64(within(current_step, 20 * ONE), PERMILLE(1));
+	s64 milli_c = div_s64(within(current_step, 20 * ONE), PER_1000(1));
 	s64 tenths_mv = div_s64(within(volts_step, ONE), MICROVOLTS(100));
 
 	follow(&c->fast, rate, decay_share(ms, FAST_MS));
@@ -304,7 +304,7 @@ void cellmon_circuit_identify(struct gauge_circuit *c, const struct pack *pack,
 			      const struct gauge_frame *frame, s64 soc, s64 moved)
 {
 	s64 surface = soc + surface_shift(c, pack, soc);
-	s64 slope = min(table_slope(c, pack, surface, PERCENT(3)), 10 * ONE);
+	s64 slope = min(table_slope(c, pack, surface, PER_100(3)), 10 * ONE);
 	s64 slow_resistance = times(c->resistance, SLOW_SHARE) + described_lead(c, slope);
 	s64 ohmic = within(times(times(c->resistance, OHMIC_SHARE), frame->rate), ONE);
 	s64 fast = within(times(times(c->resistance, FAST_SHARE), frame->fast), ONE);
@@ -322,7 +322,7 @@ void cellmon_circuit_identify(struct gauge_circuit *c, const struct pack *pack,
 		    times(into_low_end(surface) + into_high_end(surface), END_FIT_NOISE_SHARE);
 	s64 noise = times(times(c->resistance, cellmon_circuit_scale(c)), c->activity);
 	s64 *rested_variance = &c->fit.covariance[RESTED_VOLTS][RESTED_VOLTS];
-	s64 unknown_slow = min(times(slow_resistance, c->slow_sigma), PERCENT(10));
+	s64 unknown_slow = min(times(slow_resistance, c->slow_sigma), PER_100(10));
 
 	moved = within(moved, ONE);
 	loosen_fit(c, pack, abs(moved));
@@ -401,7 +401,7 @@ s64 cellmon_circuit_infer_current(const struct gauge_circuit *c, const struct pa
 				  const struct gauge_frame *frame, enum gauge_end end, s64 soc)
 {
 	s64 fast = decay_share(frame->ms, FAST_MS), slow = decay_share(frame->ms, slow_ms(c));
-	s64 slope = table_slope(c, pack, soc + surface_shift(c, pack, soc), PERMILLE(5));
+	s64 slope = table_slope(c, pack, soc + surface_shift(c, pack, soc), PER_1000(5));
 	s64 unloaded = cellmon_circuit_surface_volts(c, pack, soc) + hysteresis_volts(c, pack) +
 		       drop(c, 0, times(c->fast, ONE - fast), times(c->slow, ONE - slow)) -
 		       times(slope, lead(c, times(c->slow, slow)));

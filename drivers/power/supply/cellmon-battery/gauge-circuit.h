@@ -7,8 +7,8 @@
 #include "pack.h"
 
 /* The resistance that is identified stays within these multiples of the described one. */
-#define CIRCUIT_MIN_SCALE	PERCENT(10)
-#define CIRCUIT_MAX_SCALE	PERCENT(800)
+#define CIRCUIT_MIN_SCALE	PER_100(10)
+#define CIRCUIT_MAX_SCALE	PER_100(800)
 
 enum gauge_end { GAUGE_LOWEST, GAUGE_HIGHEST, GAUGE_ENDS };
 

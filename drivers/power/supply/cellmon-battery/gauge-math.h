@@ -12,8 +12,8 @@
 #include <linux/minmax.h>
 
 #define ONE		1000000000LL
-#define PERCENT(n)	((n) * 10000000LL)
-#define PERMILLE(n)	((n) * 1000000LL)
+#define PER_100(n)	((n) * 10000000LL)
+#define PER_1000(n)	((n) * 1000000LL)
 #define MILLIVOLTS(n)	((n) * 1000000LL)
 #define MICROVOLTS(n)	((n) * 1000LL)
 

@@ -16,16 +16,16 @@
 #define BRIDGED_GAP_MS		(10 * SECOND_MS)
 #define LONGEST_STEP_MS		(10 * MINUTE_MS)
 /* A longer gap that can have moved no more than this only widens the margin. */
-#define SMALL_GAP		PERCENT(3)
+#define SMALL_GAP		PER_100(3)
 /* What a battery that seemed to rest may be losing, in C. */
-#define IDLE_CURRENT		PERMILLE(1)
+#define IDLE_CURRENT		PER_1000(1)
 #define BALANCER_UA		200000
 
 #define FULL_WINDOW_UV		20000
 #define FULL_HELD_MS		(20 * SECOND_MS)
 /* Without a sensor, only time tells the end of a charge from its constant-voltage phase. */
 #define FULL_HELD_UNSEEN_MS	(30 * MINUTE_MS)
-#define FULL_UNTIL		PERCENT(3)
+#define FULL_UNTIL		PER_100(3)
 
 /* A sample one second after the last weighs 4/128, as in AVR474's equation 10-1. */
 #define AVERAGE_WEIGHT_MS	31000
@@ -39,7 +39,7 @@
 /* How many times the usual sag a current can cause: anywhere, and near empty. */
 #define SAG_FACTOR		2
 #define SAG_FACTOR_NEAR_EMPTY	10
-#define NEAR_EMPTY		PERCENT(25)
+#define NEAR_EMPTY		PER_100(25)
 
 static s32 round_to_ua(s64 na)
 {
@@ -143,7 +143,7 @@ static void add_current(struct gauge *gauge, const struct pack *pack,
 
 	gauge->flow.charge += (rate - (step >> 1)) * ms;
 	/* A step came at any time between the two samples. */
-	gauge->flow.variance += square(min(muldiv(abs(step), ms, 3 * HOUR_MS), PERCENT(1)));
+	gauge->flow.variance += square(min(muldiv(abs(step), ms, 3 * HOUR_MS), PER_100(1)));
 	if (gauge->last.balancing)
 		gauge->flow.unseen += muldiv(gauge_rate(pack, BALANCER_UA), ms, HOUR_MS);
 	if (pack_discharging(pack, mean_ua))
@@ -188,7 +188,7 @@ static void run_with_current(struct gauge *gauge, const struct pack *pack,
 
 	flow.ms = frame->ms;
 	flow.charge = div_s64(flow.charge, HOUR_MS);
-	flow.variance = min(flow.variance, square(PERCENT(10)));
+	flow.variance = min(flow.variance, square(PER_100(10)));
 	moved = cellmon_charge_count(&gauge->charge, pack, &flow);
 
 	cellmon_circuit_advance(&gauge->circuit, pack, frame);

@@ -16,8 +16,8 @@
 #define LOW_PERCENT		10
 #define CRITICAL_PERCENT	3
 /* The resistance rises towards empty, so the next peak sags further than the last. */
-#define LIKELY_SAG		PERCENT(107)
-#define POSSIBLE_SAG		PERCENT(115)
+#define LIKELY_SAG		PER_100(107)
+#define POSSIBLE_SAG		PER_100(115)
 
 /* One guess at the two cells. */
 struct guess {

@@ -84,7 +84,7 @@ void cellmon_gauge_save(const struct gauge *gauge, const struct pack *pack, s64 
 					STATE_MAX_DISCHARGED_UAH),
 		.current_ua = within(muldiv(gauge->circuit.slow, pack->design_uah, ONE), S32_MAX),
 		.saved_at = clamp_t(s64, now, 0, STATE_MAX_SECONDS),
-		.resistance_percent = div_s64(cellmon_circuit_scale(&gauge->circuit), PERCENT(1)),
+		.resistance_percent = div_s64(cellmon_circuit_scale(&gauge->circuit), PER_100(1)),
 		.cells = pack->cells,
 		.design_uah = pack->design_uah,
 	};
@@ -118,8 +118,8 @@ static const char *state_problem(const struct saved_state *s, const struct pack 
 		return "error_ppm is out of range";
 	if (s->saved_at < 0 || s->saved_at > STATE_MAX_SECONDS)
 		return "saved_at is out of range";
-	if (PERCENT(s->resistance_percent) < CIRCUIT_MIN_SCALE ||
-	    PERCENT(s->resistance_percent) > CIRCUIT_MAX_SCALE)
+	if (PER_100(s->resistance_percent) < CIRCUIT_MIN_SCALE ||
+	    PER_100(s->resistance_percent) > CIRCUIT_MAX_SCALE)
 		return "resistance_percent is out of range";
 
 	for (int end = 0; end < GAUGE_ENDS; end++) {
@@ -179,7 +179,7 @@ const char *cellmon_gauge_restore(struct gauge *gauge, const struct pack *pack, 
 	}
 	cellmon_charge_set_capacities(&gauge->charge, pack, uah, measured);
 	if (s.version >= 2)
-		cellmon_circuit_init(&gauge->circuit, pack, PERCENT(s.resistance_percent));
+		cellmon_circuit_init(&gauge->circuit, pack, PER_100(s.resistance_percent));
 	if (gauge->started)
 		cellmon_charge_recall(&gauge->charge, pack, &gauge->circuit, gauge->restored);
 	gauge->discharged_nc = s.discharged_uah * GAUGE_NC_PER_UAH;
