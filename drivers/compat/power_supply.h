@@ -3,7 +3,18 @@
 #define CELLMON_COMPAT_POWER_SUPPLY_H
 
 #include <linux/power_supply.h>
+#include <linux/property.h>
 #include <linux/version.h>
+
+/*
+ * For a supply named after @parent. Newer kernels give the node to the supply's own
+ * device too, and a software node cannot link to two devices of one name. Without
+ * one, the class reads the parent's.
+ */
+static inline struct fwnode_handle *compat_power_supply_fwnode(struct device *parent)
+{
+	return is_software_node(dev_fwnode(parent)) ? NULL : dev_fwnode(parent);
+}
 
 /* Before 6.9, charge_behaviour shows the current choice without the others. */
 static inline void compat_set_charge_behaviours(struct power_supply_desc *desc, u8 behaviours)

@@ -77,12 +77,20 @@ static struct property_entry *copy_properties(const struct sim_stack *stack)
 int sim_battery_node_register(struct cellmon_sim *sim, struct software_node *node)
 {
 	const struct property_entry *properties = copy_properties(sim->stack);
+	int ret;
 
 	if (IS_ERR(properties))
 		return PTR_ERR(properties);
 	node->properties = properties;
 
-	return software_node_register(node);
+	ret = software_node_register(node);
+	if (ret)
+		return ret;
+
+	/* No device will come of it, so fw_devlink must not hold the battery back for one. */
+	fwnode_dev_initialized(software_node_fwnode(node), true);
+
+	return 0;
 }
 
 void sim_battery_node_unregister(struct software_node *node)

@@ -283,7 +283,7 @@ static const struct attribute_group *battery_groups[] = {
 int cellmon_battery_register_supply(struct cellmon_battery *bat)
 {
 	struct power_supply_config config = {
-		.fwnode = dev_fwnode(bat->dev),
+		.fwnode = compat_power_supply_fwnode(bat->dev),
 		.drv_data = bat,
 		.attr_grp = battery_groups,
 	};
