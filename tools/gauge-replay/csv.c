@@ -90,29 +90,40 @@ static int read_char(void)
 	return code >= ' ' && code <= '~' ? code : '?';
 }
 
-static bool read_line(struct csv *csv, char line[MAX_LINE])
+/* Any end of a line is one newline. */
+static int read_line_char(void)
 {
-	static int last;
-	bool quoted = false;
-	size_t length = 0;
+	static bool after_return;
 	int c = read_char();
 
-	if (last == '\r' && c == '\n')
+	if (after_return && c == '\n')
 		c = read_char();
-	if (c == EOF)
-		return false;
+	after_return = c == '\r';
+	return after_return ? '\n' : c;
+}
 
-	for (csv->line++; c != EOF && c != '\r' && c != '\n'; c = read_char()) {
-		if (length == MAX_LINE - 1)
-			fail(EXIT_BAD_INPUT, "line %lu is too long", csv->line);
-		quoted ^= c == '"';
-		line[length++] = c;
+/* Below the header, a quoted field may go on over several lines. */
+static bool read_line(struct csv *csv, char line[MAX_LINE])
+{
+	static unsigned long newlines;
+	bool quoted = false;
+	size_t length = 0;
+	int c;
+
+	csv->line = newlines + 1;
+	while ((c = read_line_char()) != EOF && length < MAX_LINE - 1) {
+		newlines += c == '\n';
+		if (c == '\n' && !quoted)
+			break;
+		quoted ^= c == '"' && csv->separator;
+		line[length++] = c == '\n' ? '?' : c;
 	}
-	if (quoted && csv->separator)
+	if (quoted)
 		fail(EXIT_BAD_INPUT, "line %lu: a quote is not closed", csv->line);
+	if (length == MAX_LINE - 1)
+		fail(EXIT_BAD_INPUT, "line %lu is too long", csv->line);
 	line[length] = '\0';
-	last = c;
-	return true;
+	return length || c != EOF;
 }
 
 static char commonest_separator(const char *line)
@@ -160,6 +171,14 @@ static bool split(struct csv *csv, char *line)
 	return any;
 }
 
+/* Not a spreadsheet's error, such as #N/A, in the first of several columns. */
+static bool is_comment(const struct csv *csv)
+{
+	const char *text = csv->fields[0];
+
+	return *text == '#' && (csv->count == 1 || !text[1] || isblank(text[1]));
+}
+
 /* The next row that is neither empty nor a comment. It holds until the next call. */
 bool csv_read_row(struct csv *csv, bool find_separator)
 {
@@ -170,9 +189,14 @@ bool csv_read_row(struct csv *csv, bool find_separator)
 			csv->separator = '\0';
 		if (!read_line(csv, line))
 			return false;
+		csv->is_json |= find_separator && *line == '{';
+		if (csv->is_json && *line) {
+			json_split(csv, line);
+			return true;
+		}
 		if (find_separator)
 			csv->separator = commonest_separator(line);
-		if (split(csv, line) && *csv->fields[0] != '#')
+		if (split(csv, line) && !is_comment(csv))
 			return true;
 	}
 }

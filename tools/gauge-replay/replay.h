@@ -17,15 +17,21 @@ void node_describe(struct pack *pack);
 /* csv.c */
 #define CSV_MAX_FIELDS	2048
 
+/* A row, and the line on which it begins. Only a row of JSON has names, and it has no separator. */
 struct csv {
 	unsigned long line;
+	bool is_json;
 	char separator;
 	size_t count;
 	char *fields[CSV_MAX_FIELDS];
+	char names[CSV_MAX_FIELDS][32];
 };
 
 bool csv_read_row(struct csv *csv, bool find_separator);
 const char *csv_number(const struct csv *csv, const char *text, bool whole, double *value);
+
+/* json.c */
+void json_split(struct csv *csv, char *line);
 
 /* samples.c */
 enum row { ROW_NONE, ROW_LOST, ROW_GOOD };

@@ -37,7 +37,7 @@ static struct column {
 } columns[CSV_MAX_FIELDS];
 
 static struct csv csv;
-static size_t column_count, needed_count;
+static size_t column_count, needed_count, capacity_column = CSV_MAX_FIELDS;
 /* In a log, an empty field is a failed reading; otherwise it says that there is no sensor. */
 static bool is_log;
 
@@ -50,12 +50,18 @@ static const struct kind *kind_of(const char *name)
 	return kind;
 }
 
+/* What the row would call column @i if it were the header. A row of JSON is its own. */
+static const char *name_at(size_t i)
+{
+	return csv.is_json ? csv.names[i] : csv.fields[i];
+}
+
 static bool row_is_header(void)
 {
 	bool has[QUANTITIES] = { };
 
 	for (size_t i = 0; i < csv.count; i++)
-		has[kind_of(csv.fields[i])->quantity] = true;
+		has[kind_of(name_at(i))->quantity] = true;
 	return has[TIME] && has[VOLTAGE];
 }
 
@@ -73,13 +79,15 @@ void samples_read_header(struct pack *pack)
 
 	column_count = csv.count;
 	for (size_t i = 0; i < column_count; i++) {
-		const struct kind *kind = kind_of(csv.fields[i]);
+		const struct kind *kind = kind_of(name_at(i));
 
 		for (size_t j = 0; j < i; j++)
-			if (kind->quantity && !strcasecmp(columns[j].name, csv.fields[i]))
+			if (kind->quantity && !strcasecmp(columns[j].name, name_at(i)))
 				fail(EXIT_BAD_INPUT, "line %lu: %s stands twice", csv.line,
-				     csv.fields[i]);
-		columns[i] = (struct column) { kind, strdup(csv.fields[i]) };
+				     name_at(i));
+		columns[i] = (struct column) { kind, strdup(name_at(i)) };
+		if (!strcasecmp(name_at(i), "capacity_percent"))
+			capacity_column = i;
 		counts[kind->quantity]++;
 		if (kind->quantity)
 			needed_count = i + 1;
@@ -149,8 +157,17 @@ static s64 read_field(size_t i)
 static bool row_repeats_header(void)
 {
 	for (size_t i = 0; i < needed_count; i++)
-		if (i >= csv.count || strcasecmp(csv.fields[i], columns[i].name))
+		if (i >= csv.count || strcasecmp(name_at(i), columns[i].name))
 			return false;
+	return true;
+}
+
+static bool read_json_row(bool first)
+{
+	if (!first && !csv_read_row(&csv, false))
+		return false;
+	if (csv.count != column_count || !row_repeats_header())
+		fail(EXIT_BAD_INPUT, "line %lu has other members than the first", csv.line);
 	return true;
 }
 
@@ -181,14 +198,22 @@ static void check_sensor(bool *has, size_t i, bool first)
 				       "is given, but was empty in the first row");
 }
 
+/* A battery with no sensor logs no current, but unlike one whose sensor failed, a capacity. */
+static bool log_lacks_sensor(size_t current_column)
+{
+	return !*csv.fields[current_column] && capacity_column < csv.count &&
+	       *csv.fields[capacity_column];
+}
+
 /* A lost row fills in only the time. */
 enum row samples_read(struct pack *pack, struct pack_sample *sample)
 {
 	static s64 last_ms = LLONG_MIN;
+	static bool had_good_row;
 	bool first = last_ms == LLONG_MIN, lost = false;
 	s64 total_uv = 0;
 
-	if (!read_row())
+	if (!(csv.is_json ? read_json_row(first) : read_row()))
 		return ROW_NONE;
 
 	*sample = (struct pack_sample) {
@@ -204,6 +229,13 @@ enum row samples_read(struct pack *pack, struct pack_sample *sample)
 		if (!is_log && quantity >= CURRENT)
 			check_sensor(quantity == CURRENT ? &pack->has_current : &pack->has_temp, i,
 				     first);
+		if (is_log && quantity == CURRENT) {
+			pack->has_current &= had_good_row || !log_lacks_sensor(i);
+			if (!pack->has_current) {
+				check_sensor(&pack->has_current, i, false);
+				continue;
+			}
+		}
 		if (!*csv.fields[i] && quantity >= (is_log ? VOLTAGE : CURRENT)) {
 			lost |= is_log;
 			continue;
@@ -233,5 +265,6 @@ enum row samples_read(struct pack *pack, struct pack_sample *sample)
 		sample->coldest_mc = PACK_ROOM_MC;
 		sample->hottest_mc = PACK_ROOM_MC;
 	}
+	had_good_row |= !lost;
 	return lost ? ROW_LOST : ROW_GOOD;
 }
