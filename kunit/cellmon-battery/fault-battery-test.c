@@ -37,6 +37,17 @@ static void read_battery(struct campaign *c)
 			    "the load was dropped, with %s", c->fault);
 }
 
+/* A chip that may have been reset has no temperature until its thermistors have settled again. */
+static void battery_healed(struct campaign *c)
+{
+	monitor_healed(c);
+	if (!c->refused)
+		return;
+
+	monitor_scan(false);
+	await_readings(c->rig);
+}
+
 static const struct scenario scenarios[] = {
 	{
 		.name = "under cellmon-battery",
@@ -45,7 +56,7 @@ static const struct scenario scenarios[] = {
 		.chips = 2,
 		.start = start_overcharged,
 		.act = read_battery,
-		.healed = monitor_healed,
+		.healed = battery_healed,
 		QUICK(10, true),
 		LONG(2000, 2000),
 	},

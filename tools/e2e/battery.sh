@@ -51,7 +51,8 @@ test_an_empty_battery_charges_again() {
 	put "$SIM/soc" 20000
 	put "$SIM/load_ua" -500000
 	sleep 500
-	expect_eq "$(get "$BAT/health") $(get "$BAT/capacity") $(get "$SIM/current_ua")" "Dead 0 0"
+	expect_eq "$(get "$BAT/health") $(get "$SIM/current_ua")" "Dead 0"
+	expect_near $(($(get "$BAT/capacity") * 10000)) "$(get "$SIM/soc")" 10000 "capacity in ppm"
 	expect_eq "$(get "$BAT/capacity_level")" Critical
 
 	put "$SIM/load_ua" 1000000
