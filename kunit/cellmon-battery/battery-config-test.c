@@ -315,6 +315,16 @@ static void only_lithium_has_limits_of_its_own(struct kunit *test)
 	EXPECT_TEXT(rig, "cutoff_deep_discharge", "0");
 }
 
+static void a_described_precharge_limits_the_charger(struct kunit *test)
+{
+	static const struct description gentle = { .cells = {
+		U32("precharge-upper-limit-microvolt", 4 * 3800000),
+		U32("precharge-current-microamp", 123000),
+	} };
+
+	EXPECT_TEXT(start(test, &gentle), "constant_charge_current", "123000");
+}
+
 static void a_current_never_wraps(struct kunit *test)
 {
 	static const struct description raw, processed = { .channel = PROCESSED_CURRENT };
@@ -402,6 +412,7 @@ static struct kunit_case config_cases[] = {
 	KUNIT_CASE(tables_come_in_any_order),
 	KUNIT_CASE(the_nodes_own_limits_apply),
 	KUNIT_CASE(only_lithium_has_limits_of_its_own),
+	KUNIT_CASE(a_described_precharge_limits_the_charger),
 	KUNIT_CASE(a_current_never_wraps),
 	KUNIT_CASE(a_current_is_right_or_unknown),
 	KUNIT_CASE(a_hung_sensor_counts_as_lost),

@@ -7,6 +7,7 @@
 #include "power/supply/cellmon-battery/protect.c"
 
 static const struct pack pack = { .has_current = true, .has_temp = true, .rest_ua = 10000 };
+static const struct pack sensorless = { .has_temp = true, .rest_ua = 10000 };
 
 #define CUTOFFS .cutoff = {							\
 		[PROTECT_OVERVOLTAGE] = 4250000, [PROTECT_UNDERVOLTAGE] = 2700000,	\
@@ -41,6 +42,7 @@ static const struct story {
 	int health;
 	struct step steps[13];
 	const struct protect_limits *limits;
+	const struct pack *pack;
 } stories[] = {
 	{ "overvoltage until a discharge", POWER_SUPPLY_HEALTH_OVERVOLTAGE, {
 		{ 1, 4250, 25000, 1000, "ok", BOTH },
@@ -127,6 +129,20 @@ static const struct story {
 		{ 1, 4101, 25000, -200, "overvoltage-latched", DISCHARGE },
 		{ 1, 4100, 25000, -200, "ok", BOTH },
 	} },
+	{ "without a sensor, a fall unlatches overvoltage", POWER_SUPPLY_HEALTH_OVERVOLTAGE, {
+		{ 1, 4260, 25000, 0, "overvoltage", DISCHARGE }, FINE(1, 0),
+		{ 1, 4260, 25000, 0, "overvoltage", DISCHARGE }, FINE(60, 0),
+		{ 1, 4260, 25000, 0, "overvoltage-latched", DISCHARGE },
+		{ 119, 3850, 25000, 0, "overvoltage-latched", DISCHARGE },
+		{ 1, 3851, 25000, 0, "overvoltage-latched", DISCHARGE },
+		{ 1, 3850, 25000, 0, "ok", BOTH },
+	}, .pack = &sensorless },
+	{ "without a sensor, a rise unlatches undervoltage", POWER_SUPPLY_HEALTH_DEAD, {
+		{ 1, 2690, 25000, 0, "undervoltage", CHARGE }, FINE(1, 0),
+		{ 1, 2690, 25000, 0, "undervoltage", CHARGE }, FINE(60, 0),
+		{ 1, 2690, 25000, 0, "undervoltage-latched", CHARGE },
+		{ 999, 3699, 25000, 0, "undervoltage-latched", CHARGE }, FINE(1, 0),
+	}, .pack = &sensorless },
 	{ "a deeply discharged cell is not charged", POWER_SUPPLY_HEALTH_DEAD, {
 		{ 1, 1500, 25000, 0, "undervoltage", CHARGE },
 		{ 1, 1499, 25000, 0, "undervoltage deep-discharge", NEITHER },
@@ -183,6 +199,7 @@ KUNIT_ARRAY_PARAM_DESC(story, stories, name);
 struct bench {
 	struct protect protect;
 	const struct protect_limits *limits;
+	const struct pack *pack;
 	s64 ms;
 };
 
@@ -192,6 +209,7 @@ static struct bench *bench_create(struct kunit *test, const struct protect_limit
 
 	KUNIT_ASSERT_NOT_NULL(test, b);
 	b->limits = limits;
+	b->pack = &pack;
 	b->ms = 1000;
 	b->protect.open_ms[PROTECT_CHARGE] = PROTECT_NEVER;
 	b->protect.open_ms[PROTECT_DISCHARGE] = PROTECT_NEVER;
@@ -221,9 +239,9 @@ static void take_step(struct bench *b, const struct step *step)
 	if (step->event != SETTLE)
 		cellmon_protect_lose(p, PROTECT_CELLS, ms);
 	if (step->event != LOSE)
-		cellmon_protect_take_current(p, &pack, b->limits, step->ma * 1000, ms, ms + 1500,
+		cellmon_protect_take_current(p, b->pack, b->limits, step->ma * 1000, ms, ms + 1500,
 					     ms);
-	cellmon_protect_take_scan(p, &pack, b->limits, &summary, ms);
+	cellmon_protect_take_scan(p, b->pack, b->limits, &summary, ms);
 	cellmon_protect_check_deadline(p, b->limits, ms);
 }
 
@@ -234,6 +252,7 @@ static void follows_the_table(struct kunit *test)
 	const struct protect *p = &b->protect;
 	char text[PROTECT_TEXT_SIZE];
 
+	b->pack = story->pack ?: &pack;
 	for (const struct step *step = story->steps; step->faults; step++) {
 		int n = step - story->steps + 1;
 

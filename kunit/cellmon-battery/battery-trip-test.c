@@ -126,8 +126,9 @@ static void the_monitors_comparators_reach_the_battery(struct kunit *test)
 	expect_trip(rig, " overvoltage 2 ");
 	set(rig, "cell4_uv", 3300000);
 	EXPECT_TEXT(rig, "protection", "overvoltage undervoltage");
+	expect_trip(rig, " undervoltage 4 ");
 	set(rig, "chip1_die_mc", 140000);
-	expect_trip(rig, " monitor-fault die-shutdown ");
+	expect_trip(rig, " monitor-fault die-shutdown - ");
 }
 
 static void no_setting_bleeds_a_cell_past_its_limit(struct kunit *test)
@@ -288,6 +289,68 @@ static void the_limits_taper_before_a_cutoff(struct kunit *test)
 	EXPECT_NEAR(test, rig_read_int(rig, "current_max"), -1250000, 50000);
 }
 
+static void a_depleted_cell_is_charged_gently(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+
+	set(rig, "cell2_uv", 2000000);
+	EXPECT_TEXT(rig, "constant_charge_current", "250000");
+	set(rig, "cell2_uv", 3100000);
+	KUNIT_EXPECT_GT(test, rig_read_int(rig, "constant_charge_current"), 250000);
+}
+
+static void a_stricter_cutoff_is_announced(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "ltc6803", SHORT_STACK);
+
+	/* The cells rest at 3.555 V, and show 25 mV less. */
+	rig_sim_set(rig, 200000, "soc");
+	plug(rig);
+	set(rig, "load_ua", -1250000);
+	ssleep(3);
+	EXPECT_TEXT(rig, "capacity_level", "Normal");
+	KUNIT_EXPECT_GT(test, rig_read_int(rig, "time_to_empty_now"), 1200);
+
+	rig_write(rig, "3480000", "cutoff_undervoltage");
+	two_periods();
+	KUNIT_EXPECT_STRNEQ(test, rig_read(rig, "capacity_level"), "Normal");
+	KUNIT_EXPECT_LT(test, rig_read_int(rig, "time_to_empty_now"), 600);
+	EXPECT_SWITCHES(test, BOTH);
+}
+
+static void a_blip_trips_but_moves_no_charge(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "ltc6803", SHORT_STACK);
+
+	rig_sim_set(rig, 480000, "soc");
+	plug(rig);
+	ssleep(10);
+	for (int uv = 2900000; uv <= 4300000; uv += 1400000) {
+		rig_sim_set(rig, uv, "cell2_uv");
+		msleep(600);
+		rig_sim_set(rig, 480000, "cell2_soc");
+		ssleep(11);
+		EXPECT_NEAR(test, rig_read_int(rig, "capacity"), 48, 1);
+		EXPECT_TEXT(rig, "capacity_level", "Normal");
+		EXPECT_TEXT(rig, "status", "Not charging");
+	}
+	expect_trip(rig, " undervoltage - 2 ");
+	expect_trip(rig, " overvoltage - 2 ");
+}
+
+static void a_state_is_as_old_as_its_readings(struct kunit *test)
+{
+	struct rig *rig = start(test, SHORT_STACK)->rig;
+	s64 lost_at = ktime_get_real_seconds(), saved_at;
+	const char *field;
+
+	rig_sim_set(rig, 1, "sensor_fails");
+	ssleep(8);
+	field = strstr(rig_read(rig, "learned_state"), "saved_at=");
+	KUNIT_ASSERT_TRUE(test, field && sscanf(field, "saved_at=%lld", &saved_at) == 1);
+	EXPECT_NEAR(test, saved_at, lost_at, 2);
+}
+
 static void charging_stops_and_starts_at_its_thresholds(struct kunit *test)
 {
 	struct rig *rig = rig_create(test, "ltc6803",
@@ -400,6 +463,10 @@ static struct kunit_case trip_cases[] = {
 	KUNIT_CASE(a_welded_switch_latches),
 	KUNIT_CASE(cutoffs_can_only_be_stricter),
 	KUNIT_CASE(the_limits_taper_before_a_cutoff),
+	KUNIT_CASE(a_depleted_cell_is_charged_gently),
+	KUNIT_CASE(a_stricter_cutoff_is_announced),
+	KUNIT_CASE(a_blip_trips_but_moves_no_charge),
+	KUNIT_CASE(a_state_is_as_old_as_its_readings),
 	KUNIT_CASE(charging_stops_and_starts_at_its_thresholds),
 	KUNIT_CASE(precharge_comes_first),
 	KUNIT_CASE(precharge_gives_up_on_a_short),

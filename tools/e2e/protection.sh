@@ -123,4 +123,19 @@ test_a_charger_and_a_load_that_obey_meet_no_trip() {
 	expect_no_trips
 }
 
+# Half as much resistance again as described, and six times that in this cold.
+test_a_load_that_obeys_meets_no_trip_in_a_frost() {
+	protected_pack ltc6803
+	sim resistance_uohm=30000 core_mc=-15000 chip1_ntc1_mc=-15000 soc=700000 obey_limits=1
+	sleep 25
+	for _ in 1 2 3; do
+		sim load_ua=-30000000
+		pass_ms 15000
+		expect_near "$(get "$SIM/cell1_uv")" 3100000 60000 "a cell"
+		sim load_ua=0
+		pass_ms 15000
+	done
+	expect_load_never_dropped
+}
+
 run_tests

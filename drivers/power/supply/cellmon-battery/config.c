@@ -166,6 +166,18 @@ static void read_currents(struct config *c, s32 *cutoff, struct derate *derate)
 	cutoff[PROTECT_DISCHARGE_WELDED] = cutoff[PROTECT_CHARGE_WELDED];
 }
 
+/* Descriptions that have these two were once taken unread, so no value fails the probe. */
+static void read_depleted_charge(struct config *c, struct derate *derate)
+{
+	const struct pack *pack = c->pack;
+	u32 uv = is_lithium(c) ? pack->empty_uv * pack->cells : 0, ua = 0;
+
+	fwnode_property_read_u32(c->battery, "precharge-upper-limit-microvolt", &uv);
+	fwnode_property_read_u32(c->battery, "precharge-current-microamp", &ua);
+	derate->depleted_uv = min_t(u32, uv / pack->cells, pack->full_uv);
+	derate->depleted_ua = min_t(u32, ua, S32_MAX) ?: pack->design_uah / 10;
+}
+
 static void read_temp_limits(struct config *c, s32 *cutoff)
 {
 	bool lithium = is_lithium(c);
@@ -215,6 +227,7 @@ static void read_all(struct config *c, struct cellmon_battery *bat)
 
 	read_voltage_limits(c, &bat->listener.stack, &bat->described);
 	read_currents(c, bat->described.cutoff, &bat->derate);
+	read_depleted_charge(c, &bat->derate);
 	read_temp_limits(c, bat->described.cutoff);
 	read_precharge(c, &bat->switches, bat->described.period_ms);
 	bat->limits = bat->described;

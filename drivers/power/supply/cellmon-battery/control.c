@@ -181,9 +181,11 @@ static void take_sample(struct cellmon_battery *bat, const struct cellmon_summar
 
 	bat->has_readings = true;
 	bat->out_of_range = summary->out_of_range;
-	cellmon_derate_update(&bat->derate, &bat->pack, &bat->limits, &sample);
 	cellmon_gauge_update(&bat->gauge, &bat->pack, &sample);
 	bat->level = cellmon_gauge_level(&bat->gauge, &bat->pack);
+	bat->derate.drop_uv = div_s64(cellmon_circuit_steady_drop(&bat->gauge.circuit, ONE),
+				      MICROVOLTS(1));
+	cellmon_derate_update(&bat->derate, &bat->pack, &bat->limits, &sample);
 }
 
 /* A sensor that is the monitor's own may wait for its scan, but a delay covers that already. */

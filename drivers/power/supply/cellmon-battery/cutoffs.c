@@ -69,8 +69,11 @@ static void set_cutoff(struct cellmon_battery *bat, enum protect_fault fault, s3
 
 	if (fault == PROTECT_OVERVOLTAGE && limits->over_release_uv != S32_MIN)
 		limits->over_release_uv += value - limits->cutoff[fault];
-	if (fault == PROTECT_UNDERVOLTAGE)
+	if (fault == PROTECT_UNDERVOLTAGE) {
 		limits->under_release_uv += value - limits->cutoff[fault];
+		/* The gauge announces this cut-off. */
+		bat->pack.cutoff_uv = value;
+	}
 	limits->cutoff[fault] = value;
 	cellmon_battery_update(bat);
 }

@@ -42,12 +42,15 @@ static s32 taper(s32 ua, s32 left_mc, s32 over_mc)
 }
 
 /* @ua is the present current in the direction asked about; @left_uv is up to the target. */
-static s64 by_voltage(const struct pack *pack, s32 mc, s32 rated, s32 ua, s32 left_uv)
+static s64 by_voltage(const struct derate *derate, const struct pack *pack, s32 mc, s32 rated,
+		      s32 ua, s32 left_uv)
 {
 	s64 swing_uv = max(2 * cellmon_pack_drop_uv(pack, rated, mc), MIN_SWING_UV);
 
 	if (!pack->resistance_percent.count && mc < PACK_ROOM_MC)
 		swing_uv += div_s64(swing_uv * (PACK_ROOM_MC - mc), COLD_STEP_MC);
+	/* The gauge knows of age and of deep cold. A third more is twice the drop after 10 s. */
+	swing_uv = max(swing_uv, div_s64((s64)rated * (derate->drop_uv / 3 * 4), pack->design_uah));
 
 	/* A current the other way makes the cell look further from the target than it is. */
 	if (ua < 0)
@@ -77,7 +80,7 @@ void cellmon_derate_update(struct derate *derate, const struct pack *pack,
 	rated = rated_ua(cutoff[PROTECT_DISCHARGE_CURRENT], 0, pack->design_uah);
 	ceiling = min(taper(rated, hot - hottest, TAPER_MC),
 		      taper(rated, coldest - cold, TAPER_MC));
-	ua = by_voltage(pack, coldest, rated, -max(sample->current_ua, last_ua),
+	ua = by_voltage(derate, pack, coldest, rated, -max(sample->current_ua, last_ua),
 			sample->lowest_uv - cutoff[PROTECT_UNDERVOLTAGE] - DISCHARGE_MARGIN_UV);
 	follow(&derate->ua[PROTECT_DISCHARGE], ua, pack->has_temp ? ceiling : rated, rated,
 	       step_ms);
@@ -87,8 +90,10 @@ void cellmon_derate_update(struct derate *derate, const struct pack *pack,
 	rated = rated_ua(cutoff[PROTECT_CHARGE_CURRENT], derate->charger_ua, pack->design_uah / 2);
 	ceiling = min(taper(rated, hot - hottest, TAPER_MC),
 		      taper(rated, coldest - cold, CHARGE_COLD_TAPER_MC));
-	ua = by_voltage(pack, coldest, rated, min(sample->current_ua, last_ua),
+	ua = by_voltage(derate, pack, coldest, rated, min(sample->current_ua, last_ua),
 			charge_target_uv(pack, limits) - sample->highest_uv);
+	if (sample->lowest_uv < derate->depleted_uv)
+		ua = min_t(s64, ua, derate->depleted_ua);
 	follow(&derate->ua[PROTECT_CHARGE], ua, pack->has_temp ? ceiling : rated, rated, step_ms);
 
 	derate->imbalance_uv = (s64)sample->highest_uv * pack->cells - sample->total_uv;

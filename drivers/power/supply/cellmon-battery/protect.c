@@ -19,7 +19,7 @@
 /* Trips are in a row unless the fault stayed away this long between them. */
 #define FORGIVE_MS		(60 * MSEC_PER_SEC)
 
-#define UNLATCH_BELOW_UV	150000
+#define UNLATCH_UV		150000
 #define DEEP_HYSTERESIS_UV	100000
 /* A contactor takes time to part, and a sensor may average. */
 #define OPENING_MS		1000
@@ -144,14 +144,22 @@ static struct finding examine(const struct protect *p, const struct pack *pack,
 		f = examine_voltage(p, highest_uv - cutoff, BIT(CELLMON_OVERVOLTAGE));
 		f.cleared = reset || pack_discharging(pack, ua) ||
 			    highest_uv <= limits->over_release_uv;
-		f.unlatch = pack_discharging(pack, ua) && highest_uv <= cutoff - UNLATCH_BELOW_UV;
+		/* Without a sensor, only the voltage can show that a current has flowed. */
+		if (pack->has_current)
+			f.unlatch = pack_discharging(pack, ua) && highest_uv + UNLATCH_UV <= cutoff;
+		else
+			f.unlatch = highest_uv + UNLATCH_UV <= limits->over_release_uv;
 		return f;
 	case PROTECT_UNDERVOLTAGE:
 		f = examine_voltage(p, cutoff - lowest_uv,
 				    BIT(CELLMON_UNDERVOLTAGE) | BIT(CELLMON_WEAK));
 		f.cleared = reset || pack_charging(pack, ua) ||
 			    lowest_uv >= limits->under_release_uv;
-		f.unlatch = pack_charging(pack, ua) && lowest_uv >= limits->under_release_uv;
+		if (pack->has_current)
+			f.unlatch = pack_charging(pack, ua) &&
+				    lowest_uv >= limits->under_release_uv;
+		else
+			f.unlatch = lowest_uv - UNLATCH_UV >= limits->under_release_uv;
 		return f;
 	case PROTECT_DEEP_DISCHARGE:
 		if (!cutoff)

@@ -136,10 +136,15 @@ static DEVICE_ATTR_RW(balance_min_capacity);
 static ssize_t learned_state_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct cellmon_battery *bat = to_battery(dev);
+	s64 seconds = ktime_get_real_seconds();
 	char text[GAUGE_STATE_SIZE];
 
 	guard(battery)(bat);
-	cellmon_gauge_save(&bat->gauge, &bat->pack, ktime_get_real_seconds(), text);
+	/* The charge is as old as the last readings, which may have been lost long ago. */
+	if (bat->gauge.started)
+		seconds -= div_s64(ktime_to_ms(ktime_get_boottime()) - bat->gauge.last.ms,
+				   MSEC_PER_SEC);
+	cellmon_gauge_save(&bat->gauge, &bat->pack, seconds, text);
 	return sysfs_emit(buf, "%s\n", text);
 }
 

@@ -7,6 +7,8 @@
 
 #include "trips.h"
 
+#define COMPARATORS (BIT(CELLMON_OVERVOLTAGE) | BIT(CELLMON_UNDERVOLTAGE))
+
 /* The monitor's flags that can have caused a fault. */
 static const unsigned long causes[PROTECT_FAULTS] = {
 	[PROTECT_NO_READINGS] = BIT(CELLMON_OPEN_WIRE) | BIT(CELLMON_UNREACHABLE) |
@@ -25,16 +27,20 @@ static void find_cause(struct trip *trip, const struct protect *p)
 
 	if (lost && trip->ms < p->lost_ms[PROTECT_CELLS]) {
 		trip->detail = "current-sensor";
+		flags = 0;
 	} else if (flags) {
 		trip->detail = cellmon_flag_name(__ffs(flags));
-		cell = p->flagged_cell;
 	} else if (lost) {
 		trip->detail = "no-scan";
-	} else if (trip->fault == PROTECT_OVERVOLTAGE) {
-		cell = p->cells.highest_cell;
-	} else if (trip->fault == PROTECT_UNDERVOLTAGE || trip->fault == PROTECT_DEEP_DISCHARGE) {
-		cell = p->cells.lowest_cell;
 	}
+
+	/* The monitor names one cell for all its flags. A comparator trips at the extreme cell. */
+	if (flags & BIT(CELLMON_WEAK) || (lost && flags))
+		cell = p->flags & COMPARATORS ? -1 : p->flagged_cell;
+	else if (trip->fault == PROTECT_OVERVOLTAGE)
+		cell = p->cells.highest_cell;
+	else if (trip->fault == PROTECT_UNDERVOLTAGE || trip->fault == PROTECT_DEEP_DISCHARGE)
+		cell = p->cells.lowest_cell;
 	trip->values[TRIP_CELL] = cell < 0 ? TRIP_UNKNOWN : cell + 1;
 }
 
