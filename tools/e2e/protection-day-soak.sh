@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 # Lawful use on a noisy bus, on each monitor: no load may be dropped. HOURS= sets the length.
+# guest: -k stock -w
 . "$ROOT/tools/e2e/lib.sh"
 . "$ROOT/tools/e2e/battery-lib.sh"
 . "$ROOT/tools/e2e/protection-lib.sh"
@@ -53,12 +54,14 @@ look_after_the_monitor() {
 	pass 100
 }
 
-# Every fifth change of the weather is a frost, which rightly stops the charger.
+# Every fifth change of the weather is a frost, which rightly stops the charger, and
+# multiplies the cells' resistance.
 change_the_weather() {
 	pick 5
 	frost=$((PICK == 0))
 	pick 30000
-	sim chip1_ntc1_mc=$((frost ? -5000 - PICK / 3 : 10000 + PICK))
+	mc=$((frost ? -5000 - PICK / 3 : 10000 + PICK))
+	sim chip1_ntc1_mc=$mc core_mc=$((frost ? mc : 25000))
 }
 
 test_no_load_is_dropped() {
@@ -94,5 +97,4 @@ test_no_load_is_dropped() {
 	[ "$turns" -ge $((length / 20000000)) ] || fail "the pack was empty or full only $turns times"
 }
 
-# shellcheck disable=SC2046 # a list
-run_tests $(monitor_boards)
+run_on_each_monitor

@@ -53,14 +53,19 @@ play_sequence() {
 
 		pick 1000
 		pass_ms "$PICK"
-		story="$story $CAUSE"
+		story="$story $CAUSE" was_closed=0
+		for switch in $OPENS; do
+			read -r closed <"$SIM/pin_${switch}_enable"
+			was_closed=$((was_closed | closed))
+		done
 		sim "$CAUSE"
 		pass_ms "$DEADLINE"
 		for switch in $OPENS; do
 			read -r closed <"$SIM/pin_${switch}_enable"
 			[ "$closed" = 0 ] || fail "$switch is on $DEADLINE ms after the last of:$story"
 		done
-		FAULTS=$((FAULTS + 1))
+		# One that found its switches open has shown nothing.
+		FAULTS=$((FAULTS + was_closed))
 	done
 }
 
@@ -83,6 +88,7 @@ test_every_fault_opens_its_switch_in_time() {
 	length=$(campaign_ms 0.2)
 	# So low that cutting a current does not cure a cell's fault.
 	sim resistance_uohm=2000 relaxation_uohm=0 capacity_uah=100000000 pulse_ua=-1000000
+	put "$DEV/balance_mode" auto
 	noisy_bus
 
 	while [ "$ELAPSED_MS" -lt "$length" ]; do
@@ -90,7 +96,7 @@ test_every_fault_opens_its_switch_in_time() {
 		heal
 	done
 	echo "# $1: $FAULTS faults in $((ELAPSED_MS / 1000)) s, none late"
+	[ "$FAULTS" -gt 0 ] || fail "no fault found a switch closed"
 }
 
-# shellcheck disable=SC2046 # a list
-run_tests $(monitor_boards)
+run_on_each_monitor

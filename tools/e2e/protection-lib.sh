@@ -55,9 +55,11 @@ noisy_bus() {
 	[ ! -e "$SIM/link_error_one_in" ] || sim link_error_one_in=50
 }
 
-# The monitors that this simulator has, one of each family.
-monitor_boards() {
-	echo ltc6803 ata6870n as8506c
+# As run_tests, on a monitor of each family, or on the one that CASE names.
+run_on_each_monitor() {
+	set -- ltc6803 ltc6811 ata6870n as8506c
+	case " $* " in *" ${CASE-} "*) set -- "$CASE" && CASE='*' ;; esac
+	run_tests "$@"
 }
 
 # The campaigns' length in milliseconds: HOURS from make's command line, or $1.
