@@ -98,7 +98,9 @@ properties:
     type: boolean
 
   ams,reference-divider:
-    description: VREF_IN comes from a divider that VREF_H has to switch on.
+    description:
+      VREF_IN comes from a divider that VREF_H has to switch on, and is the mean
+      of that chip's cells.
     type: boolean
 
   ams,pwm-frequency-hz:

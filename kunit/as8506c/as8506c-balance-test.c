@@ -311,6 +311,55 @@ static void balances_to_the_divider(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, peek(rig, 2, REG_FEATURES), 0x01);
 }
 
+static const struct divided {
+	const char *options;
+	int uneven_chip;
+	int side;
+} divided[] = {
+	{ "chips=2 cells=3,3", 2, 1 },
+	{ "chips=2 cells=3,3 active=1", 1, -1 },
+};
+
+KUNIT_ARRAY_PARAM_DESC(divided, divided, options);
+
+/* The chips stay 100 mV apart whatever they do, and each always has a cell past its mean. */
+static void divider_leaves_a_level_chip_alone(struct kunit *test)
+{
+	const struct divided *board = test->param_value;
+	struct rig *rig = rig_create(test, "as8506c", board->options);
+	int odd = 3 * board->uneven_chip;
+	s64 level_uv;
+
+	for (int n = 0; n < 6; n++)
+		rig_sim_set(rig, 3700000 + n / 3 * 100000 + n % 3 * 2000, "cell%d_uv", n + 1);
+	level_uv = rig_sim_get(rig, "cell%d_uv", odd);
+	rig_sim_set(rig, level_uv + board->side * 50000, "cell%d_uv", odd);
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig,
+					 PROPERTIES(PROPERTY_ENTRY_BOOL("ams,external-reference"),
+						    PROPERTY_ENTRY_BOOL("ams,reference-divider"))));
+	rig_write(rig, "auto", "balance_mode");
+	msleep(ROUND_MS + 4000);
+	for (int n = 1; n <= 6; n++)
+		KUNIT_EXPECT_EQ_MSG(test, rig_sim_get(rig, "cell%d_closures", n) > 0, n == odd,
+				    "cell %d", n);
+
+	rig_sim_set(rig, level_uv, "cell%d_uv", odd);
+	msleep(ROUND_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
+	expect_stopped(rig);
+
+	/* A divider that is off selects every cell, which evens out nothing. */
+	rig_sim_set(rig, 3750000 - board->side * 500000, "vref_in_uv");
+	rig_sim_set(rig, level_uv + board->side * 50000, "cell%d_uv", odd);
+	msleep(3 * PERIOD_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
+	expect_stopped(rig);
+
+	rig_sim_set(rig, 0, "vref_in_uv");
+	msleep(3 * PERIOD_MS);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
+}
+
 static struct kunit_case as8506c_balance_cases[] = {
 	KUNIT_CASE_PARAM(gives_every_slot_while_being_read, variant_gen_params),
 	KUNIT_CASE(refuses_switches_and_low_targets),
@@ -326,6 +375,7 @@ static struct kunit_case as8506c_balance_cases[] = {
 	KUNIT_CASE(stops_a_round_that_has_just_begun),
 	KUNIT_CASE(keeps_a_long_slot_whole),
 	KUNIT_CASE(balances_to_the_divider),
+	KUNIT_CASE_PARAM(divider_leaves_a_level_chip_alone, divided_gen_params),
 	{ }
 };
 

@@ -135,6 +135,7 @@ struct as8506c_board {
  * @held: a slave's settings as last read back
  * @lowest: the code of its lowest cell in the last scan
  * @highest: the code of its highest cell in the last scan
+ * @sits_out: its divider on VREF_IN cannot bring its cells any closer together
  * @heat: AS8506C_REG_HEAT as last read
  * @weak: zero crossings taken from the chip that no scan has delivered yet
  * @excited_at: since when, on the monotonic clock, it has been awake to feed REF_T
@@ -143,6 +144,7 @@ struct as8506c_chip {
 	u16 held[AS8506C_SETTINGS];
 	u16 lowest;
 	u16 highest;
+	bool sits_out;
 	u8 heat;
 	u8 weak;
 	ktime_t excited_at;

@@ -16,6 +16,9 @@
  */
 #define AS8506C_CELLS_READY_US		17780
 
+/* Cells this close are level, as far as the converter's linearity can tell (figure 11). */
+#define AS8506C_LEVEL_CODES		8
+
 static s32 as8506c_code_to_uv(u16 code)
 {
 	return DIV_ROUND_CLOSEST_ULL((u64)code * AS8506C_REFERENCE_UV, AS8506C_CODES);
@@ -211,6 +214,28 @@ bool as8506c_is_selecting(const struct as8506c *st, bool sensors)
 	return st->purpose == AS8506C_BALANCE || (sensors && st->cm->external_target);
 }
 
+/*
+ * The divider of figure 100 follows the mean of its own chip's cells, so it selects
+ * some of them however level they are, and all if it is a little off. Rounds that
+ * moved those would never end.
+ */
+static int as8506c_read_selection(struct as8506c *st, unsigned int chip, u32 *cells)
+{
+	struct as8506c_chip *known = &st->chips[chip];
+	int ret;
+
+	ret = as8506c_read_cell_flags(st, chip, AS8506C_REG_ABOVE_REFERENCE,
+				      st->cm->info->charges_cells, cells);
+	if (ret || !(st->board.reference_features & AS8506C_FEATURE_DIVIDER))
+		return ret;
+
+	if (*cells == as8506c_cell_mask(st, chip) ||
+	    known->highest - known->lowest <= AS8506C_LEVEL_CODES)
+		*cells = 0;
+	known->sits_out = !*cells;
+	return 0;
+}
+
 /* Held up for so long that SLEEP may have cleared half of it? */
 static int as8506c_check_still_awake(struct as8506c *st)
 {
@@ -261,8 +286,7 @@ int as8506c_read_chip(struct as8506c *st, unsigned int chip, bool sensors,
 	if (!ret && status)
 		ret = as8506c_read_heat(st, chip, result) ?: as8506c_read_weak(st, chip);
 	if (!ret && as8506c_is_selecting(st, sensors))
-		ret = as8506c_read_cell_flags(st, chip, AS8506C_REG_ABOVE_REFERENCE,
-					      st->cm->info->charges_cells, &result->switches);
+		ret = as8506c_read_selection(st, chip, &result->switches);
 	if (!ret && (st->board.features & AS8506C_FEATURE_LIMIT_PINS))
 		ret = as8506c_read_cell_flags(st, chip, AS8506C_REG_BELOW_LIMIT, false,
 					      &result->below_limit) ?:

@@ -62,8 +62,12 @@ static u16 as8506c_limit(const struct as8506c *st, unsigned int chip, bool upper
 	}
 }
 
-static u8 as8506c_features(const struct as8506c *st)
+/* TRIG reaches every chip, so one that sits a round out is left with the DAC's idle reference. */
+static u8 as8506c_features(const struct as8506c *st, unsigned int chip)
 {
+	if (st->purpose == AS8506C_BALANCE && st->chips[chip].sits_out)
+		return st->board.features;
+
 	switch (st->purpose) {
 	case AS8506C_REST:
 		return st->board.features;
@@ -84,14 +88,14 @@ static u16 as8506c_wanted(const struct as8506c *st, unsigned int chip, enum as85
 	case AS8506C_TIMER:
 		return st->board.timer;
 	case AS8506C_REFERENCE:
-		if (st->purpose == AS8506C_BALANCE)
+		if (st->purpose == AS8506C_BALANCE && !st->cm->external_target)
 			return st->round.target;
 		return as8506c_idle_reference(st);
 	case AS8506C_UPPER_LIMIT:
 	case AS8506C_LOWER_LIMIT:
 		return as8506c_limit(st, chip, setting == AS8506C_UPPER_LIMIT);
 	default:
-		return as8506c_features(st);
+		return as8506c_features(st, chip);
 	}
 }
 
