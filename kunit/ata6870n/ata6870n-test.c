@@ -218,6 +218,24 @@ static void probe_names_the_cause(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 0);
 }
 
+/* Power comes on from the top down, so the model counts a host that allows for too few chips. */
+static void longer_chain_is_named(struct kunit *test)
+{
+	static const u32 two_chips[] = { 6, 6 };
+	static const struct property_entry too_short[] = {
+		PROPERTY_ENTRY_U32_ARRAY("cells-per-chip", two_chips), { }
+	};
+	struct rig *rig = rig_start(test, BOARD, "chips=4 thermistors=none");
+
+	KUNIT_EXPECT_FALSE(test, rig_logged(rig, "longer than cells-per-chip"));
+	rig_unplug(rig);
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, too_short));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "longer than cells-per-chip"));
+	msleep(STANDBY_MS);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
+	expect_cells_true(rig, 12);
+}
+
 static void refused_chain_is_left_open(struct kunit *test)
 {
 	struct rig *rig = rig_create(test, BOARD, "chips=3 powerdown=0");
@@ -305,6 +323,27 @@ static void both_temperature_inputs(struct kunit *test)
 		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", aux1), uv, 1099);
 		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", aux2), 1200000 - uv, 1099);
 	}
+}
+
+/* Table 7-10: 435 for a short and 1477 for an open input, which the formula takes for -35 C. */
+static void open_thermistor_is_not_a_cold_one(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, BOARD, "chips=1 cells=3 thermistors=both offset=435");
+
+	for (int i = 0; i < 2; i++) {
+		const char *ntc = rig_channel(rig, i ? "chip1-ntc2" : "chip1-ntc1");
+
+		rig_sim_set(rig, 0, "temp_gain_error");
+		rig_sim_set(rig, -34000, "chip1_ntc%d_mc", i + 1);
+		msleep(STANDBY_MS);
+		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), -34000, 300);
+
+		rig_sim_set(rig, -50, "temp_gain_error");
+		rig_sim_set(rig, 1, "chip1_ntc%d_fault", i + 1);
+		msleep(STANDBY_MS);
+		KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", ntc), -ERANGE);
+	}
+	KUNIT_EXPECT_TRUE(test, strstr(rig_read(rig, "status"), "sensor-fault"));
 }
 
 /* 10 uF make a time constant of 74 ms at 0 C. Read early, the thermistor would seem hot. */
@@ -613,12 +652,14 @@ static struct kunit_case ata6870n_cases[] = {
 	KUNIT_CASE(pwm_drives_clk),
 	KUNIT_CASE(probe_names_a_bad_pwm),
 	KUNIT_CASE_PARAM(probe_names_the_cause, refusals_gen_params),
+	KUNIT_CASE(longer_chain_is_named),
 	KUNIT_CASE(refused_chain_is_left_open),
 	KUNIT_CASE(unheard_chain_is_left_open),
 	KUNIT_CASE_PARAM(takes_over_from_a_dead_host, readings_gen_params),
 	KUNIT_CASE_PARAM(reset_chip_is_restored, readings_gen_params),
 	KUNIT_CASE(offsets_follow_drift),
 	KUNIT_CASE(both_temperature_inputs),
+	KUNIT_CASE(open_thermistor_is_not_a_cold_one),
 	KUNIT_CASE(thermistors_settle_after_power_returns),
 	KUNIT_CASE(jump_is_confirmed_without_converting),
 	KUNIT_CASE_PARAM(reread_refuses_a_lost_result, readings_gen_params),

@@ -60,7 +60,7 @@ static u16 code_of(const struct ata_chip *chip, unsigned int channel)
 	int unit;
 
 	if (channel == ATA_TEMP_CHANNEL) {
-		scaled = uv * 2048 * 8;
+		scaled = uv * (2048 * 8 + 15 * chip->board->temp_gain_error);
 		unit = ATA_TEMPREF_UV * 15;
 	} else {
 		scaled = uv * (TRIM_CODE - offset);

@@ -138,6 +138,7 @@ struct ata_board {
 	bool power_down_ripples;
 	unsigned int oscillator_hz;
 	int offset_drift;
+	int temp_gain_error;
 	bool undefined_bits;
 	bool irq_lost;
 	s64 checksum_errors;

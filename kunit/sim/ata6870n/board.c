@@ -178,6 +178,7 @@ static const struct sim_control board_controls[] = {
 	{ "checksum_errors", SIM_FIELD(struct ata_board, checksum_errors) },
 	{ "irq_lost", SIM_FIELD_RW(struct ata_board, irq_lost, 0, 1) },
 	{ "offset_drift", SIM_FIELD_RW(struct ata_board, offset_drift, -1000, 1000) },
+	{ "temp_gain_error", SIM_FIELD_RW(struct ata_board, temp_gain_error, -50, 50) },
 	{ "undefined_bits", SIM_FIELD_RW(struct ata_board, undefined_bits, 0, 1) },
 	{ }
 };

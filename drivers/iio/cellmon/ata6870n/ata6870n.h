@@ -159,7 +159,8 @@ struct ata6870n_timer {
  * @checksum: the chips are run with their checksum on
  * @toggle_differs: a write that turns the checksum on or off is framed for the
  *	new setting, and not for the old one
- * @all: every chip
+ * @length: the chips in the chain, described or not; the most possible until they are counted
+ * @all: every described chip
  * @trusted: chips whose configuration is verified and not since put in doubt
  * @configured: chips that were configured after the chain was last powered up
  * @checksummed: chips thought to have their checksum on
@@ -200,6 +201,7 @@ struct ata6870n {
 	bool checksum;
 	bool toggle_differs;
 
+	unsigned int length;
 	unsigned long all;
 	unsigned long trusted;
 	unsigned long configured;

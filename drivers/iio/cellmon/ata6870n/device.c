@@ -103,6 +103,7 @@ static int ata6870n_probe(struct spi_device *spi)
 	cm->priv = ata;
 	ata->cm = cm;
 	ata->spi = spi;
+	ata->length = ATA6870N_MAX_CHIPS;
 	ata->all = GENMASK(cm->num_chips - 1, 0);
 
 	/* Early, so that a probe that gets no further leaves no switch closed. */

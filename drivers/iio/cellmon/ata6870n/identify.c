@@ -34,6 +34,21 @@ static int ata6870n_check_identity(struct ata6870n *ata, unsigned int chip)
 	return 0;
 }
 
+/* Chips above the described ones answer too, and power reaches the others through them. */
+static void ata6870n_find_length(struct ata6870n *ata)
+{
+	for (ata->length = ata->cm->num_chips; ata->length < ATA6870N_MAX_CHIPS; ata->length++) {
+		int revid = ata6870n_read_steady(ata, ata->length, ATA6870N_REVID);
+
+		if (revid < 0 || !ata6870n_is_revision_b(revid))
+			break;
+	}
+
+	if (ata->length > ata->cm->num_chips)
+		dev_warn(ata->cm->dev,
+			 "the chain is longer than cells-per-chip says: its top is not watched\n");
+}
+
 /* The datasheet says both that the chip sends the checksum of a read and that the host does. */
 static bool ata6870n_checksum_works(struct ata6870n *ata)
 {
@@ -62,6 +77,9 @@ int ata6870n_find_chain(struct ata6870n *ata)
 		ata6870n_write_framed(ata, ata->all, ATA6870N_DISCHARGE, 0, false);
 		return ret;
 	}
+
+	if (!ret)
+		ata6870n_find_length(ata);
 
 	ata->checksum = true;
 	if (!ata6870n_checksum_works(ata)) {

@@ -34,7 +34,7 @@ unsigned int ata6870n_power_up_us(const struct ata6870n *ata)
 	if (!ata->powerdown)
 		return 0;
 
-	return ATA6870N_POWER_OFF_MS * USEC_PER_MSEC + ata->cm->num_chips * ATA6870N_POWER_ON_US +
+	return ATA6870N_POWER_OFF_MS * USEC_PER_MSEC + ata->length * ATA6870N_POWER_ON_US +
 	       ATA6870N_RESET_US;
 }
 
@@ -48,7 +48,7 @@ static void ata6870n_supply_on(struct ata6870n *ata)
 
 	cellmon_sleep_until(ata->power_on_allowed);
 	gpiod_set_value_cansleep(ata->powerdown, 0);
-	supplied = ktime_add_us(ktime_get(), ata->cm->num_chips * ATA6870N_POWER_ON_US);
+	supplied = ktime_add_us(ktime_get(), ata->length * ATA6870N_POWER_ON_US);
 	ata6870n_for_each(chip, ata->all)
 		ata->chips[chip].excited_at = supplied;
 	ata->bus_free = ktime_add_us(supplied, ATA6870N_RESET_US);
@@ -93,7 +93,7 @@ void ata6870n_cycle_power(struct ata6870n *ata)
 	if (!ata->powerdown || !ata->powered)
 		return;
 
-	ata6870n_supply_off(ata, ata->cm->num_chips * ATA6870N_POWER_OFF_MS);
+	ata6870n_supply_off(ata, ata->length * ATA6870N_POWER_OFF_MS);
 	ata6870n_supply_on(ata);
 	ata->may_bleed = 0;
 	ata->power_cycle_due = false;

@@ -25,6 +25,8 @@
 #define ATA6870N_TEMP_SPAN_NUMERATOR	(2048 * 8)
 #define ATA6870N_TEMP_SPAN_DENOMINATOR	15
 #define ATA6870N_TEMP_MARGIN_UV		55000
+/* Table 7-10: the least that an open thermistor gives, whatever the offset. */
+#define ATA6870N_OPEN_CODE		1477
 
 /*
  * The most that a scan exchanges with one chip on a sound bus: setting it up after
@@ -127,33 +129,38 @@ void ata6870n_calibrate(struct ata6870n *ata, unsigned long chips)
 	}
 }
 
-static void ata6870n_report_aux(const struct ata6870n_chip *chip, unsigned int aux,
+static void ata6870n_report_aux(struct ata6870n *ata, unsigned int chip, unsigned int aux,
 				struct cellmon_result *result)
 {
-	s64 steps = chip->codes[ATA6870N_TEMP_CHANNEL] - chip->offsets[ATA6870N_TEMP_CHANNEL];
+	int code = ata->chips[chip].codes[ATA6870N_TEMP_CHANNEL];
+	s64 steps = code - ata->chips[chip].offsets[ATA6870N_TEMP_CHANNEL];
 	s32 uv = div_s64(steps * ATA6870N_TEMPREF_UV * ATA6870N_TEMP_SPAN_DENOMINATOR,
 			 ATA6870N_TEMP_SPAN_NUMERATOR);
 
 	result->aux_uv[aux] = clamp(uv, 0, ATA6870N_TEMPREF_UV);
 	result->aux_err[aux] = 0;
-	if (abs(result->aux_uv[aux] - uv) > ATA6870N_TEMP_MARGIN_UV)
+	if (abs(result->aux_uv[aux] - uv) > ATA6870N_TEMP_MARGIN_UV ||
+	    (ata->cm->chips[chip].thermistors & BIT(aux) && code >= ATA6870N_OPEN_CODE))
 		result->aux_err[aux] = -ERANGE;
 }
 
 /* A conversion covers all six inputs, with or without a cell, and TEMP1. */
-static void ata6870n_report_cells(const struct ata6870n_chip *chip, struct cellmon_result *result)
+static void ata6870n_report_cells(struct ata6870n *ata, unsigned int chip,
+				  struct cellmon_result *result)
 {
+	const struct ata6870n_chip *state = &ata->chips[chip];
+
 	result->has_unused = true;
 	result->out_of_range = 0;
 	for (unsigned int input = 0; input < ATA6870N_CELL_INPUTS; input++) {
-		s32 uv = ata6870n_cell_uv(chip->codes[input], chip->offsets[input]);
+		s32 uv = ata6870n_cell_uv(state->codes[input], state->offsets[input]);
 
 		result->cell_uv[input] = clamp(uv, ATA6870N_MIN_UV, ATA6870N_MAX_UV);
 		if (result->cell_uv[input] != uv)
 			result->out_of_range |= BIT(input);
 	}
 
-	ata6870n_report_aux(chip, ATA6870N_TEMP1, result);
+	ata6870n_report_aux(ata, chip, ATA6870N_TEMP1, result);
 }
 
 /* TEMP1 is about to replace it, so the code of TEMP2 counts once it has come twice running. */
@@ -226,12 +233,12 @@ static unsigned long ata6870n_measure(struct ata6870n *ata, unsigned long chips,
 	if (sensors) {
 		chips = ata6870n_measure_temp2(ata, chips);
 		ata6870n_for_each(chip, chips)
-			ata6870n_report_aux(&ata->chips[chip], ATA6870N_TEMP2, &results[chip]);
+			ata6870n_report_aux(ata, chip, ATA6870N_TEMP2, &results[chip]);
 	}
 
 	chips = ata6870n_measure_cells(ata, chips);
 	ata6870n_for_each(chip, chips)
-		ata6870n_report_cells(&ata->chips[chip], &results[chip]);
+		ata6870n_report_cells(ata, chip, &results[chip]);
 
 	return chips;
 }
@@ -311,6 +318,6 @@ void ata6870n_reread(struct cellmon *cm, const struct cellmon_scan_request *requ
 	ata6870n_for_each(chip, wanted) {
 		results[chip].err = ata6870n_reread_chip(ata, chip);
 		if (!results[chip].err)
-			ata6870n_report_cells(&ata->chips[chip], &results[chip]);
+			ata6870n_report_cells(ata, chip, &results[chip]);
 	}
 }
