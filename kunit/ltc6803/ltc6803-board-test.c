@@ -88,6 +88,19 @@ static void multiplexed_thermistor_guards_balancing(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 }
 
+static void multiplexed_thermistor_has_its_own_limits(struct kunit *test)
+{
+	struct rig *rig = start(test, "cells=4 multiplexer=4 thermistor-nf=0 settling-time-us=100");
+
+	rig_write(rig, "35000", "events/%s_thresh_rising_value", rig_channel(rig, "chip1-ntc1-3"));
+	rig_sim_set(rig, 40000, "chip1_ntc1_2_mc");
+	msleep(3000);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+	rig_sim_set(rig, 40000, "chip1_ntc1_3_mc");
+	msleep(3000);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "overtemperature");
+}
+
 /* Figure 18 draws no pull-ups. Without one, positions 3 and 4 would show 1 and 2. */
 static void stuck_select_pin_gives_no_wrong_thermistor(struct kunit *test)
 {
@@ -149,6 +162,29 @@ static void cell_on_a_top_input_is_noticed(struct kunit *test)
 		msleep(550);
 	}
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "0x7ff"));
+}
+
+static void longer_chain_is_named(struct kunit *test)
+{
+	static const u32 two_chips[] = { 4, 4 };
+	static const struct property_entry too_short[] = {
+		PROPERTY_ENTRY_U32_ARRAY("cells-per-chip", two_chips), { }
+	};
+	struct rig *rig = start(test, "chips=3 cells=4 thermistors=none");
+
+	KUNIT_EXPECT_FALSE(test, rig_logged(rig, "longer than cells-per-chip"));
+	rig_unplug(rig);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "violations"), 0);
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, too_short));
+	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "longer than cells-per-chip"));
+	expect_fresh(rig, 8, 3720000);
+	rig_write(rig, "1", CELL(8, "balance_switch_en"));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell8_bleeding"), 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 1);
+
+	/* Its writes are too short for the real chain. */
+	rig_unplug(rig);
+	rig->expected_violations = rig_sim_get(rig, "violations");
 }
 
 static void lines_rest_high(struct kunit *test)
@@ -268,10 +304,12 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(reset_does_not_heat_a_thermistor),
 	KUNIT_CASE(multiplexer_gives_eight_thermistors),
 	KUNIT_CASE(multiplexed_thermistor_guards_balancing),
+	KUNIT_CASE(multiplexed_thermistor_has_its_own_limits),
 	KUNIT_CASE(stuck_select_pin_gives_no_wrong_thermistor),
 	KUNIT_CASE(multiplexer_reserves_its_pins),
 	KUNIT_CASE(cells_may_skip_inputs),
 	KUNIT_CASE(cell_on_a_top_input_is_noticed),
+	KUNIT_CASE(longer_chain_is_named),
 	KUNIT_CASE(lines_rest_high),
 	KUNIT_CASE(typical_chip_is_read_once),
 	KUNIT_CASE(addressed_chips_measure_and_balance),
