@@ -167,13 +167,13 @@ static void the_discharge_timer_outlives_the_host(struct kunit *test)
 	write_all(host, WRPWM, BYTES(0x5f));
 	write_all(host, WRCFGA, BYTES(REFON, 1, 2, 3, 0x03, 0x20));
 	KUNIT_EXPECT_EQ(test, read_group(host, RDCFGA)[5], 0x20);
-	msleep(31000);
+	wait_us(31000000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip2_dcc"), 0);
 	EXPECT_NEAR(test, rig_sim_get(host->rig, "cell2_bled_ms"), 1800 + 10000, 10);
 
 	wake(host);
 	KUNIT_EXPECT_MEMEQ(test, read_group(host, RDCFGA), BYTES(0x02, 0, 0, 0, 0x03, 0x10), 6);
-	msleep(31000);
+	wait_us(31000000);
 	EXPECT_NEAR(test, rig_sim_get(host->rig, "cell1_bled_ms"), 60000, 10);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip1_state"), 0);

@@ -268,10 +268,12 @@ static s64 true_spread(struct rig *rig, int cells)
 static void full_stack_converges_in_time(struct kunit *test)
 {
 	const struct board *board = test->param_value;
-	struct rig *rig = rig_start(test, board->name, board == boards ? "chips=8" : "chips=16");
 	s64 needed_ms = 0, taken_ms;
+	struct rig *rig;
 	ktime_t start;
 
+	rig = rig_start(test, board->name,
+			board->bottom_cells < 12 ? "chips=16 cells=6" : "chips=8 cells=12");
 	rig_sim_set(rig, 30000, "capacity_uah");
 	rig_sim_set(rig, 0, "relaxation_uohm");
 	for (int n = 1; n <= 96; n++)

@@ -174,7 +174,7 @@ static void bad_writes_change_nothing(struct kunit *test)
 		{ "balance_stop_delta", "30001" }, { "balance_stop_delta", "-1" },
 		{ "balance_min_voltage", "3.2" }, { "balance_min_voltage", "4298167296" },
 		{ "balance_max_temp", "150001" }, { "balance_max_temp", "\n" },
-		{ "balance_max_switches", "13" }, { "balance_max_switches", "0x2" },
+		{ "balance_max_switches", "19" }, { "balance_max_switches", "0x2" },
 		{ "events/in_voltage0-voltage1_thresh_rising_value", "2499999" },
 		{ "events/in_voltage0-voltage1_thresh_rising_value", "4200000.5" },
 		{ "events/in_voltage0-voltage1_thresh_rising_value", "6000000" },

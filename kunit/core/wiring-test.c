@@ -15,6 +15,7 @@ static const struct wiring {
 	/* Figure 7-4 of its datasheet. */
 	{ "ata6870n", "inputs=0x3f,0x33", "0x3f 0x33", 10, 9 },
 	{ "ltc6803", "inputs=0xfff,0x9f", "0xfff 0x9f", 18, 18 },
+	{ "ltc6811", "inputs=0xfff,0x7df", "0xfff 0x7df", 22, 18 },
 };
 
 KUNIT_ARRAY_PARAM_DESC(wiring, wirings, board);
@@ -53,9 +54,9 @@ static void cell_on_an_unused_input_is_a_fault(struct kunit *test)
 	const struct wiring *wiring = test->param_value;
 	struct rig *rig = start_wired(test, "describe-inputs=0");
 	int n = wiring->first_misplaced;
-	char advice[48];
+	char advice[64];
 
-	snprintf(advice, sizeof(advice), "give it%s in cell-input-masks",
+	snprintf(advice, sizeof(advice), "cells-per-chip and%s in cell-input-masks",
 		 strchr(wiring->masks, ' '));
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, advice));
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig_read(rig, "status"), "unwatched-cell"));

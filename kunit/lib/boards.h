@@ -25,9 +25,9 @@ static const struct board boards[] = {
 /* The AS8506C, last, has no switches that the host can set. */
 static inline const void *next_board(const void *previous, char *desc, size_t count)
 {
-	const struct board *board = previous ? (const struct board *)previous + 1 : boards + 1;
+	const struct board *board = previous ? (const struct board *)previous + 1 : boards;
 
-	if (board == boards + 2)
+	if (board == boards + count)
 		return NULL;
 	strscpy(desc, board->name, KUNIT_PARAM_DESC_SIZE);
 	return board;

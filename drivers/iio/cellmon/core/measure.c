@@ -222,8 +222,8 @@ static void check_unused_inputs(struct cellmon_core *core, unsigned int chip,
 
 	if (live && live != state->live_inputs)
 		dev_err_ratelimited(core->cm.dev,
-				    "chip%u has a cell on an unused input: give it 0x%x in cell-input-masks\n",
-				    chip + 1, live);
+				    "chip%u has a cell on an unused input: give it %u in cells-per-chip and 0x%x in cell-input-masks\n",
+				    chip + 1, hweight32(live), live);
 	state->live_inputs = live;
 }
 
