@@ -127,6 +127,7 @@ allOf:
     then:
       properties:
         cells-per-chip:
+          minItems: 1
           maxItems: 16
     else:
       properties:
