@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* LTC681x: frames, their packet error codes, and waking the ports that carry them. */
+#include <linux/delay.h>
 #include <linux/math64.h>
 #include <linux/once.h>
 #include <linux/string.h>
@@ -8,7 +9,7 @@
 #include "ltc681x.h"
 
 #define MAX_SPEED_HZ	1000000
-/* t6 and t7 */
+/* t5, t6 and t7 */
 #define CS_GUARD_NS	1000
 
 /* The 15-bit code is kept shifted left, as it is sent. */
@@ -73,8 +74,13 @@ static int send(struct ltc681x *ltc, unsigned int count, u64 least_ns)
 {
 	struct ltc681x_bus *bus = &ltc->bus;
 	ktime_t start = ktime_get();
-	int ret = spi_sync_transfer(bus->spi, bus->transfers, count);
+	int ret;
 
+	/* Unlike cs_inactive, this counts the time spent on the last reply. */
+	if (start - bus->quiet_since < CS_GUARD_NS)
+		ndelay(CS_GUARD_NS);
+
+	ret = spi_sync_transfer(bus->spi, bus->transfers, count);
 	bus->quiet_since = ktime_get();
 	if (ret)
 		cellmon_count(ltc->cm, CELLMON_COUNT_BUS_ERRORS);
@@ -364,7 +370,6 @@ int ltc681x_bus_setup(struct ltc681x *ltc)
 	spi->max_speed_hz = spi->max_speed_hz ?: MAX_SPEED_HZ;
 	require_delay(&spi->cs_setup);
 	require_delay(&spi->cs_hold);
-	require_delay(&spi->cs_inactive);
 	ret = spi_setup(spi);
 	if (ret)
 		return dev_err_probe(&spi->dev, ret, "the SPI controller cannot do mode %lu\n",
