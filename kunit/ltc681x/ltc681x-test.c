@@ -152,7 +152,8 @@ static void every_filter(struct kunit *test)
 	static const int normal[] = { 7000, 3000, 7000, 3000, 3000, 7000, 3000, 7000 };
 	struct rig *rig = start(test, "ltc6804", "chips=1 cells=4");
 
-	KUNIT_EXPECT_STREQ(test, rig_read(rig, FILTER "_available"), "27000 14000 7000 3000 2000 26");
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, FILTER "_available"),
+			   "27000 14000 7000 3000 2000 26");
 	rig_finish(rig);
 
 	rig = start(test, "ltc6813", "chips=1 cells=4 thermistors=none");
@@ -298,6 +299,29 @@ static void addressed_chip_fails_alone(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(2, "raw")), -EIO);
 }
 
+/* Setting the filter outdates the last scan, and the next then serves several reads. */
+static void scan_anew(struct rig *rig, const char *filter)
+{
+	rig_write(rig, filter, FILTER);
+	rig_read(rig, "status");
+}
+
+static void sixteen_addressed_chips(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "ltc6804",
+				    "chips=16 cells=1 addressed=1 ltc6820=1 thermistors=none");
+
+	for (int n = 1; n <= 16; n++)
+		rig_sim_set(rig, 3500000 + 10000 * n, "cell%d_uv", n);
+	scan_anew(rig, "7000");
+	for (int n = 1; n <= 16; n++)
+		expect_cell(rig, n, 3500000 + 10000 * n);
+	rig_write(rig, "1", CELL(16, "balance_switch_en"));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip16_dcc"), 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 1);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "missed_commands"), 0);
+}
+
 static void wait_for_status_to_clear(struct rig *rig)
 {
 	for (int i = 0; i < 2 && strcmp(fresh_status(rig), "ok"); i++)
@@ -345,6 +369,12 @@ static void thermal_shutdown_is_told_from_a_reset(struct kunit *test)
 	KUNIT_EXPECT_NOT_NULL(test, strstr(fresh_status(rig), "die-shutdown"));
 }
 
+/* With no resistor at all, a closed switch would not skew a reading either. */
+static void bleed_without_draining(struct rig *rig)
+{
+	rig_sim_set(rig, 1000000, "bleed_ohms");
+}
+
 static void balancing_skews_no_reading(struct kunit *test)
 {
 	const struct part *part = test->param_value;
@@ -352,7 +382,7 @@ static void balancing_skews_no_reading(struct kunit *test)
 	int top = part->inputs;
 
 	rig_write(rig, "2", "sampling_frequency");
-	rig_sim_set(rig, 0, "bleed_ohms");
+	bleed_without_draining(rig);
 	rig_sim_set(rig, 2000, "settle_us");
 	for (int n = 1; n <= top; n++)
 		rig_sim_set(rig, 3700000, "cell%d_uv", n);
@@ -371,6 +401,57 @@ static void balancing_skews_no_reading(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(2, "raw")), -EIO);
 	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "0", CELL(1, "balance_switch_en")), -EIO);
 	rig_sim_set(rig, 0, "chip1_lose_writes");
+}
+
+static void reset_that_opens_a_switch_skews_no_reading(struct kunit *test)
+{
+	static const struct property_entry slow_filter[] = {
+		PROPERTY_ENTRY_U32("adi,discharge-settling-time-us", 50000),
+		{ }
+	};
+	struct rig *rig = rig_create(test, "ltc6811", "chips=1 cells=4 thermistors=none");
+
+	bleed_without_draining(rig);
+	rig_sim_set(rig, 50000, "settle_us");
+	KUNIT_ASSERT_TRUE(test, rig_plug(rig, slow_filter));
+	rig_write(rig, "1", CELL(2, "balance_switch_en"));
+	msleep(100);
+
+	rig_sim_set(rig, 1, "chip1_reset");
+	scan_anew(rig, "7000");
+	expect_cell(rig, 2, rig_sim_get(rig, "cell2_uv"));
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "chip-reset");
+}
+
+static void cut_after_closing_switch_13(void *sim, struct device *dev, bool received,
+					const u8 *bytes, size_t len)
+{
+	/* WRCFGB, with the top chip first */
+	if (!received && get_unaligned_be16(bytes) == 0x0024 && bytes[4] & BIT(4))
+		cellmon_sim_set(sim, "reachable_chips", 1);
+}
+
+/* The bus is too slow to read both configuration groups during a conversion. */
+static void switch_closed_just_before_a_cut_is_found(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "ltc6813",
+				    "chips=2 inputs=0x1,0x3000 thermistors=none spi-hz=200000");
+	int ret;
+
+	rig_write(rig, "27000", FILTER);
+	bleed_without_draining(rig);
+	ret = register_trace_cellmon_frame(cut_after_closing_switch_13, rig->sim);
+	KUNIT_ASSERT_EQ(test, ret, 0);
+	ret = rig_try_write(rig, "1", CELL(2, "balance_switch_en"));
+	unregister_trace_cellmon_frame(cut_after_closing_switch_13, rig->sim);
+	tracepoint_synchronize_unregister();
+	KUNIT_ASSERT_EQ(test, ret, -EIO);
+	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "cell2_bleeding"), 1);
+
+	rig_sim_set(rig, 2, "reachable_chips");
+	scan_anew(rig, "27000");
+	expect_cell(rig, 2, rig_sim_get(rig, "cell2_uv"));
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 }
 
 static void switches_do_not_outlive_the_host(struct kunit *test)
@@ -415,6 +496,7 @@ static const struct mux_case {
 	{ "mux=gpio multiplexer=4 mux-pins=0x120", 4, "chip2_gpios_stuck_low", BIT(8) },
 	{ "mux=ltc1380 multiplexer=10", 10, "chip2_i2c_absent", BIT(1) },
 	{ "mux=adg728 multiplexer=3", 3, "chip2_gpios_stuck_low", BIT(3) },
+	{ "mux=adg728 multiplexer=2", 2, "chip2_core_fault", 1 },
 };
 
 static void describe_mux_case(const struct mux_case *mux, char *desc)
@@ -437,10 +519,32 @@ static void multiplexed_thermistors(struct kunit *test)
 
 	/* A selection that fails leaves another thermistor on the input. */
 	rig_sim_set(rig, mux->mask, "%s", mux->fault);
+	rig_sim_set(rig, 40000, "chip1_ntc1_2_mc");
 	msleep(2500);
 	snprintf(label, sizeof(label), "chip2-ntc1-%d", mux->positions);
 	KUNIT_EXPECT_LT(test, rig_try_read(rig, "%s_raw", rig_channel(rig, label)), 0);
-	EXPECT_NEAR(test, read_label(rig, "chip1-ntc1-2"), 25000, 100);
+	EXPECT_NEAR(test, read_label(rig, "chip1-ntc1-2"), 40000, 100);
+}
+
+/* A lost write or select would leave a switch closed, or another thermistor on the input. */
+static void random_stalls_while_balancing_and_selecting(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "ltc6813",
+				    "chips=2 inputs=0x1,0x3000 ltc6820=1 thermistor-inputs=1 settling-time-us=5000 mux=adg728 multiplexer=3");
+
+	bleed_without_draining(rig);
+	rig_sim_set(rig, 1, "stall_in_frames");
+	rig_sim_set(rig, 25, "stall_one_in");
+	for (int i = 0; i < 4; i++) {
+		rig_write(rig, "1", CELL(2, "balance_switch_en"));
+		expect_thermistors(rig, 3, 10000 + 5000 * i);
+		expect_cell(rig, 2, rig_sim_get(rig, "cell2_uv"));
+		KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
+
+		rig_write(rig, "0", CELL(2, "balance_switch_en"));
+		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
+	}
+	KUNIT_EXPECT_GT(test, rig_sim_get(rig, "missed_commands"), 20);
 }
 
 static const u32 one[] = { 1 }, twice[] = { 3, 3 }, past_15[] = { 0, 16 }, i2c[] = { 0x48 };
@@ -533,11 +637,15 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(chain_without_ripple_loses_commands_once),
 	KUNIT_CASE(reset_is_noticed_in_the_fastest_stream),
 	KUNIT_CASE(addressed_chip_fails_alone),
+	KUNIT_CASE(sixteen_addressed_chips),
 	KUNIT_CASE_PARAM(watchdog_reset_is_noticed_and_undone, every_part),
 	KUNIT_CASE(thermal_shutdown_is_told_from_a_reset),
 	KUNIT_CASE_PARAM(balancing_skews_no_reading, every_part),
+	KUNIT_CASE(reset_that_opens_a_switch_skews_no_reading),
+	KUNIT_CASE(switch_closed_just_before_a_cut_is_found),
 	KUNIT_CASE(switches_do_not_outlive_the_host),
 	KUNIT_CASE_PARAM(multiplexed_thermistors, mux_gen_params),
+	KUNIT_CASE(random_stalls_while_balancing_and_selecting),
 	KUNIT_CASE_PARAM(wrong_description_is_refused, refusal_gen_params),
 	KUNIT_CASE(probe_explains_a_wrong_chain),
 	{ }

@@ -120,6 +120,8 @@ static void note_reference(struct ltc681x *ltc, unsigned int i)
 		chip->excited_at = ktime_add_us(ktime_get(), LTC681X_REFUP_US);
 		wait_before_converting(ltc, LTC681X_REFUP_US);
 	} else {
+		if (chip->switches)
+			wait_before_converting(ltc, ltc->board.discharge_settling_us);
 		chip->faults |= CELLMON_FAULT_RESET;
 		chip->switches = 0;
 		chip->position = 0;
@@ -132,6 +134,10 @@ void ltc681x_read_config(struct ltc681x *ltc, bool both_groups)
 	static const u16 commands[] = { LTC681X_RDCFGA, LTC681X_RDCFGB };
 	u32 answered = ltc->all, was_referenced = ltc->referenced;
 	unsigned int i;
+
+	/* A silent chip may have taken or missed any write since it was last read. */
+	if (ltc->silent)
+		both_groups = true;
 
 	for (unsigned int group = 0; group < (both_groups ? num_groups(ltc) : 1); group++) {
 		answered = ltc681x_read(ltc, commands[group], answered);

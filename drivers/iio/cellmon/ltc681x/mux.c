@@ -51,7 +51,7 @@ static u32 i2c_speed_hz(const struct ltc681x *ltc)
 }
 
 /* Returns the chips whose multiplexer acknowledged. */
-static u32 i2c_write_once(struct ltc681x *ltc, u8 address, u8 byte)
+static u32 i2c_write_once(struct ltc681x *ltc, u8 address, u8 byte, bool last_try)
 {
 	u16 first = comm_word(BEFORE_START, address << 1, AFTER_RELEASE);
 	u16 second = comm_word(BEFORE_NOTHING, byte, AFTER_RELEASE_AND_STOP);
@@ -65,9 +65,12 @@ static u32 i2c_write_once(struct ltc681x *ltc, u8 address, u8 byte)
 	}
 	ltc681x_write(ltc, LTC681X_WRCOMM);
 
-	/* A chip that missed the write would send what is left of its last exchange. */
+	/*
+	 * A chip that missed the write would send what is left of its last exchange.
+	 * One that keeps missing it has no position, and must not cost the others theirs.
+	 */
 	loaded = comm_holds(ltc, ltc->all, first, second, COMM_BYTE | COMM_AFTER);
-	if (ltc681x_expected(ltc) & ~loaded)
+	if (ltc681x_expected(ltc) & ~loaded && !last_try)
 		return 0;
 
 	ltc681x_clock_out(ltc, LTC681X_STCOMM, STCOMM_BYTES, i2c_speed_hz(ltc));
@@ -77,11 +80,11 @@ static u32 i2c_write_once(struct ltc681x *ltc, u8 address, u8 byte)
 
 static u32 i2c_write(struct ltc681x *ltc, u8 address, u8 byte)
 {
-	u32 good = i2c_write_once(ltc, address, byte);
+	u32 good = i2c_write_once(ltc, address, byte, false);
 
 	for (unsigned int n = 1; n < LTC681X_TRIES && ltc681x_expected(ltc) & ~good; n++) {
 		cellmon_count(ltc->cm, CELLMON_COUNT_RETRIES);
-		good |= i2c_write_once(ltc, address, byte);
+		good |= i2c_write_once(ltc, address, byte, n == LTC681X_TRIES - 1);
 	}
 	return good;
 }
