@@ -129,6 +129,37 @@ static void pulsed_load_raises_no_alarm_and_hides_none(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, cells_at_open_wires(rig, 8) & 0xc, 0xc);
 }
 
+static void expect_cell_to_stay_failed(struct rig *rig, int n)
+{
+	for (int i = 0; i < 16; i++) {
+		KUNIT_ASSERT_EQ_MSG(rig->test, rig_try_read(rig, CELL(n, "raw")), -EIO, "%d", i);
+		msleep(RECHECK_MS);
+	}
+}
+
+/* A load that changes between the samples of two cells spoils their comparison. */
+static void pulsed_load_does_not_mend_a_wire(struct kunit *test)
+{
+	struct rig *rig = start(test, "ltc6811", "chips=1 cells=4 thermistors=none");
+
+	set_wire(rig, 2, true);
+	KUNIT_ASSERT_STREQ(test, self_test(rig), "chip1: open-wire at cell2");
+	start_pulses(rig, 100, 1000, 400000);
+	expect_cell_to_stay_failed(rig, 2);
+}
+
+/* An LTC6804 takes its sum after its cells. The sag is as large as the fault. */
+static void pulsed_load_does_not_mend_a_sum(struct kunit *test)
+{
+	struct rig *rig = start(test, "ltc6804", "chips=1 thermistors=none");
+
+	rig_sim_set(rig, 150000, "chip1_adc2_offset_uv");
+	msleep(RECHECK_MS);
+	KUNIT_ASSERT_STREQ(test, fresh_status(rig), "self-test-failed");
+	start_pulses(rig, 2000, 12000, 75000);
+	expect_cell_to_stay_failed(rig, 7);
+}
+
 static void wrong_sum_fails_the_chip_without_a_self_test(struct kunit *test)
 {
 	struct rig *rig = start_part(test, "chips=2 thermistors=none");
@@ -244,6 +275,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(open_wire_fails_the_cells_beside_it, wire_gen_params),
 	KUNIT_CASE(open_wires_in_a_row),
 	KUNIT_CASE_PARAM(pulsed_load_raises_no_alarm_and_hides_none, load_gen_params),
+	KUNIT_CASE(pulsed_load_does_not_mend_a_wire),
+	KUNIT_CASE(pulsed_load_does_not_mend_a_sum),
 	KUNIT_CASE_PARAM(wrong_sum_fails_the_chip_without_a_self_test, every_part),
 	KUNIT_CASE(floating_inputs_are_ignored_if_described),
 	KUNIT_CASE_PARAM(self_test_finds, fault_gen_params),

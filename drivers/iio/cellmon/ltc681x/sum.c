@@ -13,8 +13,8 @@
 #define CELL_ERROR_UV		5000
 /* The sum is taken against V-, and the supply current lifts that above C0. */
 #define LEAD_DROP_UV		100000
-/* A square wave can mimic a fault in every second try. */
-#define TRIES_TO_CONVICT	20
+/* A square wave can mimic a fault, or hide one, in every second try, all day long. */
+#define TRIES_TO_CHANGE		32
 #define MAX_DODGE_US		8000
 
 enum finding { AGREES, DIFFERS_AS_BEFORE, DIFFERS, CANNOT_TELL };
@@ -55,37 +55,36 @@ static u32 convert_cells_and_sum(struct ltc681x *ltc)
 	return good & ltc681x_run(ltc, LTC681X_STATUS);
 }
 
-/* Returns those of @suspects that need another try. */
-static u32 try_suspects(struct ltc681x *ltc, u32 suspects, bool first)
+/* Returns those of @chips whose results contradict sum_wrong. */
+static u32 contradicting(struct ltc681x *ltc, u32 chips, bool first)
 {
 	unsigned int i;
-	u32 again = 0;
+	u32 found = 0;
 
-	ltc681x_for_each_chip(i, suspects) {
+	ltc681x_for_each_chip(i, chips) {
 		enum finding finding = compare(ltc, i);
+		bool wrong = finding == DIFFERS_AS_BEFORE || (finding == DIFFERS && first);
 
-		if (finding == AGREES)
-			ltc->sum_wrong &= ~BIT(i);
-		else if (finding == DIFFERS_AS_BEFORE || (finding == DIFFERS && first))
-			again |= BIT(i);
+		if (ltc->sum_wrong & BIT(i) ? finding == AGREES : wrong)
+			found |= BIT(i);
 	}
-	return again & ~ltc->sum_wrong;
+	return found;
 }
 
 /* Brings sum_wrong up to date, with discharge paused. Returns the chips that it reached. */
 u32 ltc681x_check_sums(struct ltc681x *ltc)
 {
 	u32 reached = convert_cells_and_sum(ltc);
-	u32 suspects = try_suspects(ltc, reached, true);
+	u32 changing = contradicting(ltc, reached, true);
 	unsigned int i;
 
-	for (unsigned int n = 1; n < TRIES_TO_CONVICT && suspects; n++) {
+	for (unsigned int n = 1; n < TRIES_TO_CHANGE && changing; n++) {
 		ltc681x_dodge_load(min_t(unsigned int, n * USEC_PER_MSEC, MAX_DODGE_US));
-		suspects = try_suspects(ltc, suspects & convert_cells_and_sum(ltc), false);
+		changing = contradicting(ltc, changing & convert_cells_and_sum(ltc), false);
 	}
 
-	ltc->sum_wrong |= suspects;
-	ltc681x_for_each_chip(i, suspects)
+	ltc->sum_wrong ^= changing;
+	ltc681x_for_each_chip(i, changing & ltc->sum_wrong)
 		dev_err_ratelimited(ltc->cm->dev,
 				    "chip%u: its sum of cells is %d mV off from its cells; if its top inputs are not connected, set adi,unused-inputs-floating\n",
 				    i + 1, -ltc->chips[i].sum_error_uv / 1000);

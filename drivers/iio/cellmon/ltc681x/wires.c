@@ -17,7 +17,7 @@
 #define DODGE_US		2000
 
 /*
- * A load can mimic an open wire, so a new finding must show in each of these
+ * A load can mimic an open wire or hide one, so a change must show in each of these
  * tests. The second pulls twice as long and asks for twice the shift, which a
  * wire delivers and a load does not.
  */
@@ -144,26 +144,26 @@ u64 ltc681x_check_wires(struct cellmon *cm, u32 *open_wire)
 {
 	struct ltc681x *ltc = cm->priv;
 	u32 doubtful = ltc->all, tested = ltc->all;
-	u32 found[LTC681X_MAX_CHIPS];
+	u32 changed[LTC681X_MAX_CHIPS];
 	unsigned int i;
 
-	memset(found, 0xff, sizeof(found));
+	memset(changed, 0xff, sizeof(changed));
 	ltc681x_pause_discharge(ltc);
 	for (unsigned int n = 0; n < ARRAY_SIZE(strengths) && doubtful; n++) {
 		tested &= ~doubtful | pull_both_ways(ltc, strengths[n], n);
 		doubtful &= tested;
 		ltc681x_for_each_chip(i, doubtful) {
-			found[i] &= inputs_at_open_wires(ltc, i, strengths[n] * OPEN_SHIFT_UV) |
-				    (n ? open_wire[i] : 0);
-			if (!(found[i] & ~open_wire[i]))
+			changed[i] &= inputs_at_open_wires(ltc, i, strengths[n] * OPEN_SHIFT_UV) ^
+				      open_wire[i];
+			if (!changed[i])
 				doubtful &= ~BIT(i);
 		}
 	}
 	ltc681x_resume_discharge(ltc);
 
 	ltc681x_for_each_chip(i, tested) {
-		open_wire[i] = found[i];
-		ltc->open_wired = (ltc->open_wired & ~BIT(i)) | (found[i] ? BIT(i) : 0);
+		open_wire[i] ^= changed[i];
+		ltc->open_wired = (ltc->open_wired & ~BIT(i)) | (open_wire[i] ? BIT(i) : 0);
 	}
 
 	/* An open wire explains a wrong sum, and spoils only the cells beside it. */
