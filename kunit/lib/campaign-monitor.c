@@ -46,9 +46,9 @@ static struct monitor {
 	s64 bled_ms[MAX_CELLS];
 } monitor;
 
-static s32 aux_uv(unsigned int chip)
+static s32 aux_uv(unsigned int chip, unsigned int input)
 {
-	return monitor.aux_uv + chip * SPREAD_UV;
+	return monitor.aux_uv + (chip + 2 * input) * SPREAD_UV;
 }
 
 static void count_escapes(struct cellmon *cm, const struct cellmon_scan_request *request,
@@ -70,7 +70,7 @@ static void count_escapes(struct cellmon *cm, const struct cellmon_scan_request 
 			}
 		}
 		if (request->sensors && !scans[chip].aux_err[1])
-			error = max(error, abs(scans[chip].aux_uv[1] - aux_uv(chip)));
+			error = max(error, abs(scans[chip].aux_uv[1] - aux_uv(chip, 1)));
 		if (scans[chip].err || error <= cm->info->resolution_uv)
 			continue;
 
@@ -111,8 +111,14 @@ static int move_cells(struct cellmon_core *core, void *arg)
 	for (unsigned int chip = 0; chip < cm->num_chips; chip++) {
 		top += cm->chips[chip].num_cells;
 		monitor_set_cell(c, top - 1, resting_uv(top - 1) + step_uv);
-		if (!iio_buffer_enabled(cm->indio_dev))
-			rig_sim_set(c->rig, aux_uv(chip), "chip%u_aux2_uv", chip + 1);
+	}
+
+	for (unsigned int i = 0; i < core->num_channels; i++) {
+		const struct cellmon_channel *channel = &core->channels[i];
+
+		if (channel->kind == CELLMON_AUX && !iio_buffer_enabled(cm->indio_dev))
+			rig_sim_set(c->rig, aux_uv(channel->chip, channel->input),
+				    "chip%u_aux%u_uv", channel->chip + 1, channel->input + 1);
 	}
 
 	for (unsigned int i = 0; i < top; i++)
@@ -138,7 +144,8 @@ void monitor_start(struct campaign *c)
 	struct rig *rig = c->rig;
 	struct cellmon_core *core;
 
-	rig_sim_set(rig, 0, "bleed_ohms");
+	/* Too high to drain a cell. With none, a closed switch would skew nothing. */
+	rig_sim_set(rig, 1000000, "bleed_ohms");
 	rig_sim_set(rig, SKEW_UV, "skew_uv");
 	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, NULL));
 	/* From here on, the scenario says when to scan. */
@@ -226,7 +233,7 @@ static void check_channel(struct campaign *c, const struct iio_chan_spec *spec)
 	else if (channel->kind == CELLMON_CELL)
 		monitor_check_uv(c, value, monitor.cell_uv[spec->address], 1);
 	else if (channel->kind == CELLMON_AUX)
-		monitor_check_uv(c, value, aux_uv(channel->chip), 1);
+		monitor_check_uv(c, value, aux_uv(channel->chip, channel->input), 1);
 	else
 		check(c, value, channel->kind == CELLMON_DIE ? DIE_MC : NTC_MC, TOLERANCE_MC);
 }
