@@ -154,7 +154,7 @@ static const struct scenario scenarios[] = {
 	{ LTC6811("streaming"), STREAMING, QUICK(40, true), LONG(2000, 3000) },
 	{ LTC6811("waking"), WAKING, QUICK(10, false), LONG(100, 100) },
 	{ LTC6813("balancing"), BALANCING(keep_switch_closed, read_while_bleeding),
-	  QUICK(10, false), LONG(300, 300) },
+	  QUICK(10, true), LONG(300, 300) },
 	{ LTC6813("switching"), SWITCHING(scan_first, close_and_open),
 	  QUICK(10, false), LONG(200, 300) },
 	{ LTC6804("addressed, balancing"), BALANCING(keep_switch_closed, read_while_bleeding),
