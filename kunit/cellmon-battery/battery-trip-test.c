@@ -173,6 +173,11 @@ static void the_current_is_watched_during_a_round(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "trig"), 1);
 	set(rig, "load_ua", -20000000);
 	EXPECT_SWITCHES(test, CHARGE);
+
+	set(rig, "sensor_stall_ms", 4000);
+	ssleep(2);
+	EXPECT_SWITCHES(test, NEITHER);
+	rig_sim_set(rig, 0, "sensor_stall_ms");
 }
 
 static void a_hung_sensor_hides_no_cell(struct kunit *test)

@@ -12,6 +12,7 @@
 /* A sensor that fails now and then is logged once. */
 #define SENSOR_QUIET_MS		(60 * MSEC_PER_SEC)
 #define MIN_CHARGE_PAUSE_MS	(60 * MSEC_PER_SEC)
+#define SLOW_SCAN_MS		500
 
 static s64 now_ms(void)
 {
@@ -188,14 +189,19 @@ static void take_sample(struct cellmon_battery *bat, const struct cellmon_summar
 	cellmon_derate_update(&bat->derate, &bat->pack, &bat->limits, &sample);
 }
 
-/* A sensor that is the monitor's own may wait for its scan, but a delay covers that already. */
+/*
+ * A sensor that is the monitor's own may wait for its scan, but a delay covers that
+ * already. It never waits for a round of balancing, which the summary allows for too.
+ */
 static s64 current_lifetime_ms(const struct cellmon_battery *bat,
 			       const struct cellmon_summary *summary)
 {
 	const struct protect_limits *limits = &bat->described;
+	s64 scans_ms = min_t(s64, ktime_to_ms(summary->next_within),
+			     2 * max(limits->period_ms, SLOW_SCAN_MS));
 
 	return max_t(s64, limits->period_ms * 7 / 4,
-		     ktime_to_ms(summary->next_within) - limits->delay_ms[PROTECT_NO_READINGS]);
+		     scans_ms - limits->delay_ms[PROTECT_NO_READINGS]);
 }
 
 /* After each scan, and by itself when none comes, as in a round of balancing. */
