@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "iiod-xml.h"
 #include "libiio.h"
 #include "report.h"
 
@@ -13,6 +14,8 @@
 struct capture {
 	struct iio_buffer *buffer;
 };
+
+static const char *opened_uri;
 
 /* It has no other way to be told not to warn. Returns what unmute() needs. */
 static int mute(void)
@@ -35,6 +38,7 @@ int libiio_open(const char *uri, struct iio_context **context)
 {
 	int saved = mute(), ret;
 
+	opened_uri = uri;
 	*context = uri ? iio_create_context_from_uri(uri) : iio_create_local_context();
 	ret = *context ? 0 : -errno ?: -EINVAL;
 	unmute(saved);
@@ -60,11 +64,23 @@ ssize_t libiio_write(const struct iio_device *dev, const struct iio_channel *cha
 			 iio_device_attr_write(dev, name, value);
 }
 
-/* In 1.0 a label is no attribute, and this interface shows it only in the context's XML. */
+static const char *xml_with_labels(const struct iio_context *context)
+{
+	const char *address = iio_context_get_attr_value(context, "ip,ip-addr");
+	static const char *xml;
+
+	if (!xml && address && opened_uri)
+		xml = iiod_xml(address, opened_uri);
+	if (!xml)
+		xml = iio_context_get_xml(context);
+	return xml;
+}
+
+/* In 1.0 a label is no attribute, and shows only in the XML. */
 static int label_from_xml(const struct iio_channel *channel, struct text *label)
 {
 	const struct iio_device *dev = iio_channel_get_device(channel);
-	const char *at = iio_context_get_xml(iio_device_get_context(dev));
+	const char *at = xml_with_labels(iio_device_get_context(dev));
 	struct text element;
 
 	at = at ? strstr(at, text("<device id=\"%s\"", iio_device_get_id(dev)).s) : NULL;
@@ -126,7 +142,13 @@ int capture_next(struct capture *capture)
 bool capture_value(struct capture *capture, const struct iio_channel *channel, void *value,
 		   size_t size)
 {
-	return iio_channel_read(channel, capture->buffer, value, size) == size;
+	/* The layer of 1.0 has no iio_channel_read(). */
+	const char *raw = iio_buffer_first(capture->buffer, channel);
+
+	if (raw + size > (char *)iio_buffer_end(capture->buffer))
+		return false;
+	iio_channel_convert(channel, value, raw);
+	return true;
 }
 
 void capture_cancel(struct capture *capture)

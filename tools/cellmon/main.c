@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
+#include <stdio_ext.h>
 #include <string.h>
 
 #include "command.h"
@@ -250,8 +251,11 @@ static enum outcome dispatch(int argc, char **argv, struct system *system)
 int main(int argc, char **argv)
 {
 	struct system system = { };
-	enum outcome outcome = dispatch(argc, argv, &system);
+	enum outcome outcome;
 
+	/* The 0.x layer of libiio 1.0 prints a greeting as it loads, which is no JSON or CSV. */
+	__fpurge(stdout);
+	outcome = dispatch(argc, argv, &system);
 	system_close(&system);
 	if (fflush(stdout) || ferror(stdout))
 		return fail("cannot write the output: %s", strerror(errno));

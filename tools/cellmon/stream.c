@@ -4,7 +4,9 @@
 #include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
+#include <linux/iio/buffer.h>
 
 #include "stream.h"
 
@@ -15,7 +17,7 @@
 /* After a signal, for an output that nobody reads. */
 #define LAST_LINE_S	10
 
-#define BUSY "its buffer is busy; stop the other reader ('fuser /dev/%s' there names it)"
+#define BUSY "its buffer is busy; stop the other reader ('fuser /dev/%s' there may name it)"
 
 sigset_t ending_signals(void)
 {
@@ -36,12 +38,13 @@ static void *await_signal(void *data)
 	int number;
 
 	sigwait(&signals, &number);
-	alarm(LAST_LINE_S);
 	pthread_mutex_lock(&stream->lock);
 	stream->stopped = true;
 	if (stream->buffer)
 		capture_cancel(stream->buffer);
 	pthread_mutex_unlock(&stream->lock);
+	/* Only now, since libiio 1.0 cancels once the scan that it waits for has come. */
+	alarm(LAST_LINE_S);
 	return NULL;
 }
 
@@ -75,15 +78,21 @@ bool stream_update_period(struct stream *stream)
 /* libiio stops a running buffer before it finds out that the buffer is another's. */
 static int check_free(const struct device *dev)
 {
-	int fd;
+	int fd, buffer = 0, ret = 0;
 
 	if (!dev->dir)
 		return 0;
 	fd = open(text("/dev/%s", dev->id.s).s, O_RDWR | O_CLOEXEC);
 	if (fd < 0)
 		return -errno;
+
+	/* A reader on libiio 1.0 holds the buffer's own file, and not the device's. */
+	if (!ioctl(fd, IIO_BUFFER_GET_FD_IOCTL, &buffer))
+		close(buffer);
+	else if (errno == EBUSY)
+		ret = -EBUSY;
 	close(fd);
-	return 0;
+	return ret;
 }
 
 static int open_capture(struct stream *stream)
