@@ -60,20 +60,26 @@ static void read_costs(struct rig *rig, s64 *converted, s64 *confirmed)
 	*confirmed += counter(rig, CELLMON_COUNT_CONFIRMATIONS);
 }
 
+/* A chip's own checks add a conversion now and then, so the least of three counts. */
 static void jump_is_read_twice_and_converted_once(struct kunit *test)
 {
+	s64 steady = S64_MAX, jumping = S64_MAX, converted, confirmed;
 	struct rig *rig = board_start(test);
-	s64 steady, converted, confirmed;
 
-	/* Let the thermistors' dividers come to rest. */
-	for (int i = 0; i < 3; i++)
-		read_costs(rig, &steady, &confirmed);
+	/* The thermistors' dividers come to rest meanwhile. */
+	for (int i = 0; i < 3; i++) {
+		read_costs(rig, &converted, &confirmed);
+		steady = min(steady, converted);
+	}
 	KUNIT_EXPECT_EQ(test, confirmed, 0);
 
-	rig_sim_set(rig, 3900000, "cell1_uv");
-	read_costs(rig, &converted, &confirmed);
-	KUNIT_EXPECT_EQ(test, confirmed, 1);
-	KUNIT_EXPECT_EQ(test, converted, steady);
+	for (int i = 0; i < 3; i++) {
+		rig_sim_set(rig, 3900000 + i % 2 * 100000, "cell1_uv");
+		read_costs(rig, &converted, &confirmed);
+		KUNIT_EXPECT_EQ(test, confirmed, 1);
+		jumping = min(jumping, converted);
+	}
+	KUNIT_EXPECT_EQ(test, jumping, steady);
 }
 
 static void noisy_bus_is_read_twice_for_a_minute(struct kunit *test)
