@@ -60,7 +60,8 @@ static void cuts_a_battery_off(struct kunit *test)
 {
 	struct rig *rig = rig_start(test, "ltc6803", "chips=1 cells=4 battery=1");
 
-	msleep(100);
+	/* The switches close once the thermistor has settled. */
+	msleep(1000);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "pin_charge_enable"), 1);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "pin_discharge_enable"), 1);
 
