@@ -18,7 +18,11 @@ modules: headers
 modules_install: headers
 	$(MAKE) -C $(KDIR) M=$(CURDIR) modules_install
 
-.PHONY: headers
+.PHONY: headers host
+port test-install test-built-in demo shell test soak bench coverage mutate lint: host
+host:
+	@tools/vm/check-host
+
 headers:
 	@test -d $(KDIR) || { echo "No kernel headers at $(KDIR):" \
 		"install them, set KDIR, or try 'make demo'." >&2; exit 1; }
@@ -106,6 +110,6 @@ help:
 	@echo 'make coverage line coverage of the drivers'
 	@echo 'make mutate   break the drivers on purpose, to see that tests notice'
 	@echo 'make lint     all static checks'
-	@echo 'make port     build for other kernels and architectures'
+	@echo 'make port     build for other kernels and architectures, and load there'
 	@echo 'make test-install  try each way of installing, in a throwaway root'
 	@echo 'make test-built-in link it all into a kernel, and boot that'

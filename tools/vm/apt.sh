@@ -32,18 +32,29 @@ mirror() {
 }
 
 update_archive() {
-	[ -n "$archive" ] || { as_root apt-get update; return; }
+	mirror Debian >/dev/null || as_root apt-get update
+	uri=$(mirror Debian) || { say "apt has no source labelled Debian"; return 1; }
 	case $archive_suite in
-	*-security) label=Debian-Security ;;
-	*) label=Debian ;;
+	# A minimal system has no such source, but mirrors keep it next door.
+	*-security) uri=$(mirror Debian-Security) || uri=$(mirror Debian | sed 's|/*$|-security|') ;;
 	esac
-	mirror $label >/dev/null || as_root apt-get update
-	uri=$(mirror $label) || { say "apt has no source labelled $label"; return 1; }
 	mkdir -p "$archive/lists/partial"
 	echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]" \
 		"$uri $archive_suite main" >"$archive/sources.list"
 	archive_apt get update --error-on=any
 }
+
+# is_stale FILE: asking apt takes seconds, so answers are kept until the machine's lists change.
+is_stale() {
+	[ ! -s "$1" ] || [ -n "$(find /var/lib/apt/lists -maxdepth 0 -newer "$1")" ]
+}
+
+refresh_archive() (
+	lock "${archive##*/}"
+	is_stale "$archive/updated" || exit 0
+	step "updating the package lists of $archive_suite for $archive_arch" update_archive
+	date >"$archive/updated"
+)
 
 # apt_field PACKAGE FIELD, for the version that apt would install.
 apt_field() {
@@ -55,18 +66,14 @@ dependency() {
 	apt_field "$1" Depends | tr -s ', ' '\n' | grep -m 1 "^$2"
 }
 
-# Asking apt can take seconds, so the answer is kept until the machine's lists change.
 version_of() {
-	memo=$CACHE/$1${archive:+.${archive##*/}}.version
-	if [ ! -s "$memo" ] || [ -n "$(find /var/lib/apt/lists -maxdepth 0 -newer "$memo")" ]; then
-		if [ -n "$archive" ] || [ -z "$(apt_field "$1" Version)" ]; then
-			step "updating the package lists" update_archive
-		fi
-		apt_field "$1" Version | sed 's/[~:]/-/g' >"$memo.$$"
+	memo=$CACHE/$1.${archive##*/}.version
+	if is_stale "$memo"; then
+		refresh_archive || exit
+		apt_field "$1" Version | sed 's/[~:+]/-/g' >"$memo.$$"
 		mv "$memo.$$" "$memo"
 	fi
-	grep . "$memo" ||
-		die "apt does not know $1; is the ${archive_suite:-bookworm-security} source enabled?"
+	grep . "$memo" || die "$archive_suite has no package $1"
 }
 
 # unpack DIRECTORY PACKAGE...

@@ -4,6 +4,8 @@
 
 CACHE=${CELLMON_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/cellmon}
 JOBS=${JOBS:-$(nproc)}
+# shellcheck disable=SC2034 # for those who source this
+SUITE=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release 2>/dev/null || true)
 PATH=$PATH:/usr/sbin:/sbin
 # A calling make's variables (ARCH, FILTER) must not reach kbuild.
 unset MAKEFLAGS MFLAGS MAKELEVEL ARCH
@@ -78,4 +80,22 @@ link_sources() (
 		mkdir -p "$1/$(dirname "$file")"
 		ln -s "$ROOT/$file" "$1/$file"
 	done
+)
+
+# stage_modules KERNEL DIRECTORY: from the build in its src/, make lib/modules/ for a guest.
+stage_modules() (
+	release=$(cat "$1/release")
+	tree=$2/lib/modules/$release
+	cd "$2/src" || exit
+	built=$(sed 's/\.o$/.ko/' modules.order)
+	# shellcheck disable=SC2086 # one word per module
+	stamp=$(stat -c '%n %y' $built | digest)
+	[ ! -e "$tree/.$stamp" ] || exit 0
+	rm -rf "$tree"
+	mkdir -p "$tree"
+	# shellcheck disable=SC2086
+	cp "$1"/modules/* $built "$tree"
+	touch "$tree/modules.order"
+	depmod -b "$2" "$release"
+	touch "$tree/.$stamp"
 )

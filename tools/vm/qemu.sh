@@ -10,10 +10,11 @@ MEMORY_MB=${GUEST_MB:-512}
 append="console=ttyS0 loglevel=4 panic=-1 log_buf_len=2M $append"
 # These only save time.
 append="mitigations=off cryptomgr.notests pty.legacy_count=0 $append"
-if [ "$flavour" = arm ]; then
-	[ "$bare" = yes ] || die "the ARM guest cannot run the host's programs; use -b"
+if [ "$flavour" = arm ] || [ "$flavour" = arm64 ]; then
+	[ "$bare" = yes ] || die "an ARM guest cannot run the host's programs; use -b"
 	"$ROOT/tools/vm/packages" arm-guest
 	machine="qemu-system-arm -machine virt,highmem=off" uart=pci-serial
+	[ "$flavour" = arm ] || machine="qemu-system-aarch64 -machine virt -cpu cortex-a72"
 	busybox=$kernel/root/bin/busybox
 else
 	# Without RDRAND, the first wait for random numbers can take minutes of virtual time.
