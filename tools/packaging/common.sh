@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=sh
-# What gets installed, for install and deb. They run at the top of the checkout.
+# What gets installed, for install and debian/rules. They run at the top of the checkout.
 
 PATH=$PATH:/usr/sbin:/sbin
 VERSION=$(sed -n 's/^PACKAGE_VERSION="\(.*\)"$/\1/p' dkms.conf)
