@@ -29,7 +29,7 @@ test_files_and_documentation_agree() {
 	expect_in "$boards" ltc6803 "the list of boards"
 	device_files >/run/abi.before
 	# These options add files.
-	board "$boards" chips=1 options=battery=1:precharge=1:supply=1:sb202.thermistors=2
+	board "$boards" chips=1 options=battery=1:precharge=1:supply=1:sb202.thermistors=2:ltc6803.multiplexer=2
 	sleep 2
 	device_files | grep -vxFf /run/abi.before >/run/abi.found
 	expect_eq "$(compare /run/abi.found)" "" "the list of differences"

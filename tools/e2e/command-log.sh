@@ -109,9 +109,10 @@ test_interval_log_goes_through_a_fault() {
 		fail "the last row is $(tail -n 1 "$WORK/log")"
 
 	run 1 log -i 10min -n 3 --cells --json
-	expect_json '[.status, .volts.cell5, .amperes != null]' '["unreachable",null,true]
-["unreachable",null,true]
-["unreachable",null,true]'
+	row='["unreachable",null,null,"no-readings"]'
+	expect_json '[.status, .volts.cell5, .amperes, .protection[:11]]' "$row
+$row
+$row"
 	# Seconds between the last two
 	expect_near "$(printf '%s\n' "$OUT" |
 		jq -s 'map(.time[:19] + "Z" | fromdate) | .[2] - .[1]')" 600 1 "the interval"

@@ -40,10 +40,10 @@ test_two_boards_and_a_driver_by_hand() {
 }
 
 test_bad_parameters_are_refused() {
-	expect_error "Invalid argument" modprobe cellmon-sim board=ltc6803,ltc6804 chips=1
+	expect_error "Invalid argument" modprobe cellmon-sim board=ltc6803,ltc6805 chips=1
 	expect_error "Invalid argument" modprobe cellmon-sim board=ltc6803 chips=1 options=sbs.chips=2
 	log=$(dmesg)
-	expect_in "$log" 'no board is called "ltc6804"'
+	expect_in "$log" 'no board is called "ltc6805"'
 	expect_in "$log" "no board here has the option sbs.chips"
 }
 

@@ -5,7 +5,7 @@
  */
 
 #include <linux/device.h>
-#include <linux/kstrtox.h>
+#include <linux/string.h>
 #include <linux/sysfs.h>
 
 #include "sb202.h"
@@ -76,12 +76,10 @@ static ssize_t watch_trips_store(struct device *dev, struct device_attribute *at
 				 size_t count)
 {
 	struct sbs_gauge *gauge = to_sbs_gauge(dev);
-	bool on;
-	int ret;
+	bool on = sysfs_streq(buf, "1");
 
-	ret = kstrtobool(buf, &on);
-	if (ret)
-		return ret;
+	if (!on && !sysfs_streq(buf, "0"))
+		return -EINVAL;
 
 	scoped_guard(mutex, &gauge->lock) {
 		gauge->short_poll_ms = on ? SB202_TRIP_POLL_MS : 0;
