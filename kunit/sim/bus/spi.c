@@ -4,6 +4,7 @@
  * transfer, and whoever takes the board's lock meanwhile first delivers the
  * bytes that are due, so a model sees bytes and other events in their true order.
  */
+#include <linux/delay.h>
 #include <linux/of.h>
 #include <linux/spi/spi.h>
 
@@ -93,10 +94,13 @@ static s64 cs_delay_ns(const struct sim_spi *bus, struct spi_delay *delay)
 	return bus->host.cs_write_ns + delay_ns(delay, NULL);
 }
 
-static void sleep_ns(s64 ns)
+/* As the SPI core waits between transfers. */
+static void wait_ns(s64 ns)
 {
-	if (ns)
+	if (ns > 10 * NSEC_PER_USEC)
 		sim_sleep_until(ktime_add_ns(ktime_get(), ns));
+	else if (ns)
+		ndelay(ns);
 }
 
 /* The bytes from @transfer until chip select changes or the message ends. */
@@ -237,8 +241,8 @@ static int run_transfer(struct sim_spi *bus, struct spi_message *message,
 	message->actual_length += transfer->len;
 
 	if (release)
-		sleep_ns(add_quiet(bus, cs_delay_ns(bus, &spi->cs_inactive) +
-				   (last ? 0 : cs_change_ns(transfer))));
+		wait_ns(add_quiet(bus, cs_delay_ns(bus, &spi->cs_inactive) +
+				  (last ? 0 : cs_change_ns(transfer))));
 
 	return 0;
 }
@@ -258,7 +262,7 @@ static int run_message(struct sim_spi *bus, struct spi_message *message)
 			return -EOPNOTSUPP;
 	}
 
-	sleep_ns(bus->host.message_ns);
+	wait_ns(bus->host.message_ns);
 	add_quiet(bus, ktime_get() - bus->message_end);
 	list_for_each_entry(transfer, &message->transfers, transfer_list) {
 		ret = run_transfer(bus, message, transfer);
