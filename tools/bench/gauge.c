@@ -20,13 +20,13 @@ static void trace_a_pulsed_load(void)
 {
 	run("modprobe cellmon-battery && modprobe cellmon-sim board=ltc6803 %s",
 	    "options=battery=1:chips=1");
-	run("mountpoint -q " TRACING " || mount -t tracefs none " TRACING);
+	run("mount -t tracefs none " TRACING);
 	sleep_ms(WARM_UP_MS);
 
 	put(TRACING, "set_ftrace_filter", "cellmon_gauge_update cellmon_gauge_level");
+	put(TRACING, "current_tracer", "function_graph");
 	put(TRACING, "trace_options", "nofuncgraph-cpu");
 	put(TRACING, "trace_options", "nofuncgraph-overhead");
-	put(TRACING, "current_tracer", "function_graph");
 	for (int ms = 0; ms < TRACED_MS; ms += 8000) {
 		put(SIM, "load_ua", "%d", ms % 16000 ? -500000 : -2000000);
 		sleep_ms(8000);
