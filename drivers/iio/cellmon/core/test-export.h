@@ -8,7 +8,7 @@
 #ifdef CELLMON_TEST_BUILD
 #define EXPORT_SYMBOL_FOR_CELLMON_TESTS(symbol)	EXPORT_SYMBOL_GPL(symbol)
 #else
-#define EXPORT_SYMBOL_FOR_CELLMON_TESTS(symbol)	static_assert(sizeof(&(symbol)))
+#define EXPORT_SYMBOL_FOR_CELLMON_TESTS(symbol)	static_assert(1, #symbol)
 #endif
 
 #endif

@@ -140,7 +140,7 @@ static int read_i2c_muxes(struct ltc681x *ltc)
 	if (!board->mux_type)
 		return refuse(ltc, MUX_TYPE " must be ltc1380 or adg728\n");
 	if (slowest_hz > 2 * board->mux_type->max_scl_hz)
-		return refuse(ltc, "%s: an %s needs SCK at %u Hz, and the SPI controller stops at %u\n",
+		return refuse(ltc, "%s: an %s needs SCK at %u Hz; the controller stops at %u\n",
 			      MUX_TYPE, name, 2 * board->mux_type->max_scl_hz, slowest_hz);
 
 	board->num_muxes = count;
