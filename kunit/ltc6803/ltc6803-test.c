@@ -168,6 +168,73 @@ static void lost_start_never_streams_old_results(struct kunit *test)
 	KUNIT_EXPECT_NE(test, iio_pop_from_buffer(buffer, &sample), 0);
 }
 
+/* A single input and the self tests. Table 6 has the commands. */
+static void damaged_start_is_converted_again(struct kunit *test)
+{
+	static const u8 swaps[] = { 0x11, 0x1c, 0x1e, 0x1f };
+	struct rig *rig = start(test, "chips=2");
+	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
+	s32 sample, uv = 3690000;
+
+	for (unsigned int i = 0; i < ARRAY_SIZE(swaps); i++) {
+		rig_sim_set(rig, swaps[i], "swap_to");
+		rig_sim_set(rig, 0x10, "swap_from");
+		expect_fresh(rig, 15, uv += 6000);
+	}
+	rig_sim_set(rig, 0x3f, "swap_to");
+	rig_sim_set(rig, 0x30, "swap_from");
+	msleep(550);
+	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", rig_channel(rig, "chip1-die")), 30000, 300);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
+
+	/* A stream of cells has no Clear. */
+	rig_write(rig, "1", "scan_elements/" CELL(15, "en"));
+	rig_write(rig, "1", "buffer/enable");
+	msleep(750);
+	while (!iio_pop_from_buffer(cm->indio_dev->buffer, &sample))
+		;
+	rig_sim_set(rig, uv += 6000, "cell15_uv");
+	rig_sim_set(rig, 0x11, "swap_to");
+	rig_sim_set(rig, 0x10, "swap_from");
+	msleep(500);
+	KUNIT_ASSERT_EQ(test, iio_pop_from_buffer(cm->indio_dev->buffer, &sample), 0);
+	KUNIT_EXPECT_EQ(test, sample, uv);
+	rig_write(rig, "0", "buffer/enable");
+
+	/* LiFePO4 cells can all be at the second test's 0xAAA. */
+	for (int n = 1; n <= 12; n++)
+		rig_sim_set(rig, 3327000, "cell%d_uv", n);
+	expect_fresh(rig, 1, 3327000);
+}
+
+static void shutdown_late_in_a_conversion_leaves_no_wrong_cell(struct kunit *test)
+{
+	struct rig *rig = start(test, "chips=8");
+	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
+	int refused = 0;
+
+	rig_write(rig, "0.01", "sampling_frequency");
+	rig_sim_set(rig, 3699000, "cell12_uv");
+	for (int us = 17500; us < 20000; us += 150) {
+		for (int i = 0; i < 2; i++) {
+			cellmon_scan_soon(cm);
+			msleep(200);
+		}
+		cellmon_scan_soon(cm);
+		usleep_range(us, us + 1);
+		rig_sim_set(rig, 160000, "chip1_die_mc");
+		rig_sim_set(rig, 30000, "chip1_die_mc");
+		msleep(200);
+
+		if (rig_try_read(rig, CELL(12, "raw")))
+			refused++;
+		else
+			KUNIT_EXPECT_STREQ(test, rig->text, "3699000");
+	}
+	/* Or the sweep has missed the moment after the scan's own look. */
+	KUNIT_EXPECT_GT(test, refused, 0);
+}
+
 static void slow_chips_and_slow_buses(struct kunit *test)
 {
 	struct rig *rig = start(test, "chips=2");
@@ -461,6 +528,8 @@ static struct kunit_case ltc6803_cases[] = {
 	KUNIT_CASE(die_temperature_guards_balancing),
 	KUNIT_CASE(lost_start_never_gives_old_results),
 	KUNIT_CASE(lost_start_never_streams_old_results),
+	KUNIT_CASE(damaged_start_is_converted_again),
+	KUNIT_CASE(shutdown_late_in_a_conversion_leaves_no_wrong_cell),
 	KUNIT_CASE(slow_chips_and_slow_buses),
 	KUNIT_CASE(reset_chip_is_configured_again),
 	KUNIT_CASE(watchdog_opens_when_the_host_is_cut_off),

@@ -121,6 +121,8 @@ static const struct sim_control chain_controls[] = {
 	{ "filter_nf", CHAIN(filter_nf, 0, 10000) },
 	{ "lose_starts", CHAIN(lose_starts, 0, INT_MAX) },
 	{ "lose_clears", CHAIN(lose_clears, 0, INT_MAX) },
+	{ "swap_from", CHAIN(swap_from, 0, U8_MAX) },
+	{ "swap_to", CHAIN(swap_to, 0, U8_MAX) },
 	{ "no_pullup", CHAIN(no_pullup, 0, 1) },
 	{ "top_of_stack", CHAIN(top_of_stack, 0, LTC_MAX_CHIPS) },
 	{ "clear_sets_thsd", CHAIN(clear_sets_thsd, 0, 1) },

@@ -129,6 +129,8 @@ struct ltc_chain {
 	int filter_nf;
 	int lose_starts;
 	int lose_clears;
+	int swap_from;
+	int swap_to;
 	int top_of_stack;
 	bool blank_one_by_one;
 	bool clear_sets_thsd;

@@ -221,6 +221,11 @@ static enum ltc_phase run_command(struct ltc_chain *chain, u8 received_pec, ktim
 	if (chain->addressed && !chain->command_start && (command & 0xf0) == ADDRESS_PREFIX)
 		return take_address(chain);
 
+	if (chain->swap_from && command == chain->swap_from) {
+		command = chain->swap_to;
+		chain->swap_from = 0;
+	}
+
 	starts = decode_start(command, &job);
 	if (starts || command == PLADC) {
 		phase = LTC_POLL_ADC;

@@ -7,10 +7,14 @@
  * (0xFFF) first and holds a value afterwards. A cell register is blank while it
  * converts, which can be seen at no cost in time. For the temperatures, and
  * whenever that look comes too late, the Clear command blanks them beforehand.
+ *
+ * Four flipped bits can also turn a start command into another with a valid PEC:
+ * one for a single input, or for a self test.
  */
 #include "ltc6803.h"
 
 #define CLEAR_US	1000
+#define ONE_INPUT_US	1400
 #define ATTEMPTS	4
 /* Further attempts, for a chip that had a result until a retry for another chip replaced it. */
 #define SPARE_ATTEMPTS	2
@@ -43,7 +47,7 @@ static const struct conversion *cell_conversion(struct ltc6803 *ltc)
 /* The longest that converting and reading the cells takes on a sound bus. */
 ktime_t ltc6803_conversion_time(struct ltc6803 *ltc)
 {
-	return 2 * ltc6803_read_time(ltc, LTC6803_CV_BYTES) +
+	return 2 * ltc6803_read_time(ltc, LTC6803_CV_BYTES) + ONE_INPUT_US * NSEC_PER_USEC +
 	       max_t(ktime_t, twelve_cells.longest_us * NSEC_PER_USEC,
 		     ltc6803_read_time(ltc, LTC6803_CFG_BYTES));
 }
@@ -109,6 +113,36 @@ static u32 fetch(struct ltc6803 *ltc, u8 read, u32 chips, u32 *fresh, u32 *unfin
 	return good;
 }
 
+/* Registers that a conversion left blank, or the pattern of a self test. */
+static u16 oddity(struct ltc6803 *ltc, u8 read, unsigned int chip)
+{
+	const struct ltc6803_results *results = results_of(ltc, read, chip);
+	u16 first = results->codes[0];
+
+	if (first != LTC6803_CODE_TEST1 && first != LTC6803_CODE_TEST2)
+		return results->blank;
+	for (unsigned int i = 1; i < ltc6803_num_codes(ltc, read, chip); i++)
+		if (results->codes[i] != first)
+			return results->blank;
+	return first << 4;
+}
+
+/* An odd result can be true, so it counts once two conversions in a row have given it. */
+static u32 drop_new_oddities(struct ltc6803 *ltc, u8 read, u32 chips)
+{
+	for (unsigned int i = 0; i < ltc->cm->num_chips; i++) {
+		struct ltc6803_results *results = results_of(ltc, read, i);
+		u16 before = results->oddity;
+
+		if (!(chips & BIT(i)))
+			continue;
+		results->oddity = oddity(ltc, read, i);
+		if (results->oddity && results->oddity != before)
+			chips &= ~BIT(i);
+	}
+	return chips;
+}
+
 /* Run a start command once. Returns those of @chips that now hold its results. */
 static u32 run(struct ltc6803 *ltc, u8 command, const struct conversion *conversion, u32 chips,
 	       bool cleared)
@@ -121,8 +155,11 @@ static u32 run(struct ltc6803 *ltc, u8 command, const struct conversion *convers
 	ltc6803_command(ltc, command);
 	usual = ktime_add_us(ktime_get(), conversion->usual_us);
 	longest = ktime_add_us(ktime_get(), conversion->longest_us);
-	if (!cleared)
+	if (!cleared) {
+		/* By then, only a conversion of all inputs still has a register blank. */
+		cellmon_sleep_until(ktime_add_us(ktime_get(), ONE_INPUT_US));
 		note_blanks(ltc, conversion->read, chips);
+	}
 
 	/* A reset spoils the results, so look for one as late as is free. */
 	cellmon_sleep_until(usual - ltc6803_read_time(ltc, LTC6803_CFG_BYTES));
@@ -175,8 +212,12 @@ static u32 attempt(struct ltc6803 *ltc, u8 temperature_command, u8 cell_command,
 	}
 	if (temperature_command)
 		chips = run(ltc, temperature_command, &temperatures, chips, true);
+	if (temperature_command == LTC6803_STTMPAD)
+		chips = drop_new_oddities(ltc, LTC6803_RDTMP, chips);
 	if (cell_command)
 		chips = run(ltc, cell_command, cell_conversion(ltc), chips, clear_cells);
+	if (cell_command == LTC6803_STCVAD)
+		chips = drop_new_oddities(ltc, LTC6803_RDCV, chips);
 	return chips;
 }
 

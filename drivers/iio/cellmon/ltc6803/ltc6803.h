@@ -47,6 +47,8 @@
 #define LTC6803_CFG0_CDC	GENMASK(2, 0)
 
 /* Cleared, being converted, or past full scale. */
+#define LTC6803_CODE_TEST1	0x555
+#define LTC6803_CODE_TEST2	0xaaa
 #define LTC6803_CODE_BLANK	0xfff
 #define LTC6803_CODE_ZERO	512
 #define LTC6803_LSB_UV		1500
@@ -63,10 +65,12 @@ enum {
  * struct ltc6803_results - a group of result registers
  * @codes: as last read
  * @blank: those that were blank at the last look; after a conversion, past full scale
+ * @oddity: what in the last measurement a damaged command could have caused, or 0
  */
 struct ltc6803_results {
 	u16 codes[LTC6803_CELLS];
 	u16 blank;
+	u16 oddity;
 };
 
 /**

@@ -7,6 +7,7 @@
 
 #define DIE_UV_PER_MILLIKELVIN	8
 #define EMPTY_INPUT_UV		100000
+#define UNEVEN_UV		50000
 #define TOP_INPUTS_INTERVAL_MS	30000
 /* Time for a pull-up of 1 MOhm to raise a GPIO pin. */
 #define PIN_RISE_US		1000
@@ -139,6 +140,19 @@ void ltc6803_scan(struct cellmon *cm, const struct cellmon_scan_request *request
 	}
 }
 
+static bool cells_are_uneven(struct cellmon *cm, u64 chips, const struct cellmon_result *results)
+{
+	for (unsigned int i = 0; i < cm->num_chips; i++) {
+		unsigned long inputs = chips & BIT(i) ? cm->chips[i].inputs : 0, input;
+		const s32 *uv = results[i].cell_uv;
+
+		for_each_set_bit(input, &inputs, LTC6803_CELLS)
+			if (abs(uv[input] - uv[__ffs(inputs)]) > UNEVEN_UV)
+				return true;
+	}
+	return false;
+}
+
 void ltc6803_reread(struct cellmon *cm, const struct cellmon_scan_request *request, u64 chips,
 		    struct cellmon_result *results)
 {
@@ -147,6 +161,14 @@ void ltc6803_reread(struct cellmon *cm, const struct cellmon_scan_request *reque
 
 	if (request->sensors)
 		good = ltc6803_read_again(ltc, LTC6803_RDTMP, good);
+
+	/* A reset after the scan's own look leaves any code in the last inputs, for every read. */
+	if (cells_are_uneven(cm, chips, results)) {
+		ltc6803_read_config(ltc);
+		for (unsigned int i = 0; i < cm->num_chips; i++)
+			if (ltc->chips[i].faults & CELLMON_FAULT_RESET)
+				good &= ~BIT(i);
+	}
 
 	for (unsigned int i = 0; i < cm->num_chips; i++) {
 		if (good & BIT(i))

@@ -27,10 +27,10 @@ struct test_step {
 };
 
 static const struct test_step steps[] = {
-	{ LTC6803_CELL_TEST1, LTC6803_RDCV, 0x555, "cell self test 1" },
-	{ LTC6803_CELL_TEST2, LTC6803_RDCV, 0xaaa, "cell self test 2" },
-	{ LTC6803_TEMP_TEST1, LTC6803_RDTMP, 0x555, "temperature self test 1" },
-	{ LTC6803_TEMP_TEST2, LTC6803_RDTMP, 0xaaa, "temperature self test 2" },
+	{ LTC6803_CELL_TEST1, LTC6803_RDCV, LTC6803_CODE_TEST1, "cell self test 1" },
+	{ LTC6803_CELL_TEST2, LTC6803_RDCV, LTC6803_CODE_TEST2, "cell self test 2" },
+	{ LTC6803_TEMP_TEST1, LTC6803_RDTMP, LTC6803_CODE_TEST1, "temperature self test 1" },
+	{ LTC6803_TEMP_TEST2, LTC6803_RDTMP, LTC6803_CODE_TEST2, "temperature self test 2" },
 	{ LTC6803_DAGN, LTC6803_RDDGNR },
 };
 
