@@ -213,6 +213,26 @@ static void a_stalled_monitor_counts_as_lost(struct kunit *test)
 	EXPECT_SWITCHES(test, BOTH);
 }
 
+/* Still far less than a round. */
+static int stall_scanner_twice(struct cellmon *cm, void *rig)
+{
+	two_periods();
+	return stall_scanner(cm, rig);
+}
+
+static void a_round_that_may_not_start_excuses_no_stall(struct kunit *test)
+{
+	struct rig *rig = rig_create(test, "as8506c",
+				     SHORT_STACK " battery-properties=max-blind-time-ms=1000");
+	struct fixture *f = plug(rig);
+	struct cellmon *cm = dev_get_drvdata(cellmon_sim_device(rig->sim));
+
+	rig_write(rig, "auto", "%s/balance_mode", f->monitor);
+	two_periods();
+	EXPECT_SWITCHES(test, BOTH);
+	KUNIT_EXPECT_EQ(test, cellmon_call(cm, stall_scanner_twice, rig), 0);
+}
+
 static void a_chip_that_measures_wrong_counts_as_lost(struct kunit *test)
 {
 	struct fixture *f = start(test, SHORT_STACK);
@@ -431,6 +451,7 @@ static struct kunit_case battery_cases[] = {
 	KUNIT_CASE(an_overload_is_cut_and_retried),
 	KUNIT_CASE(off_until_the_first_good_scan),
 	KUNIT_CASE(a_stalled_monitor_counts_as_lost),
+	KUNIT_CASE(a_round_that_may_not_start_excuses_no_stall),
 	KUNIT_CASE(a_chip_that_measures_wrong_counts_as_lost),
 	KUNIT_CASE(charge_behaviour_inhibits_charging),
 	KUNIT_CASE(balancing_can_be_restricted),

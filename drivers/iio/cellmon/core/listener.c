@@ -107,10 +107,15 @@ static void tell(struct cellmon_listeners *listeners, const struct cellmon_snaps
 
 	list_for_each_entry(subscription, &listeners->subscriptions, node) {
 		struct cellmon_listener *listener = subscription->listener;
+		ktime_t pause = cellmon_longest_pause(core);
 
+		/* A round that this listener forbids will not start. */
+		if (listener->max_blind && pause > listener->max_blind &&
+		    !cellmon_scans_paused(core))
+			pause = 0;
 		/* A listener may cut the power, so a busy host gets half a period's grace. */
 		summary.next_within = period_of(listener) + (period_of(listener) >> 1) +
-				      2 * core->cm.scan_time + cellmon_longest_pause(core);
+				      2 * core->cm.scan_time + pause;
 		listener->scanned(listener, &summary);
 	}
 }
