@@ -272,8 +272,9 @@ static void full_stack_converges_in_time(struct kunit *test)
 	struct rig *rig;
 	ktime_t start;
 
-	rig = rig_start(test, board->name,
-			board->bottom_cells < 12 ? "chips=16 cells=6" : "chips=8 cells=12");
+	/* From its usual clock, an STM32 cannot go as slowly as 16 ATA6870N need. */
+	rig = rig_start(test, board->name, board->bottom_cells < 12 ?
+			"chips=16 cells=6 spi-clock-hz=16000000" : "chips=8 cells=12");
 	rig_sim_set(rig, 30000, "capacity_uah");
 	rig_sim_set(rig, 0, "relaxation_uohm");
 	for (int n = 1; n <= 96; n++)

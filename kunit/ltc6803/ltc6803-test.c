@@ -49,6 +49,8 @@ static void frames_are_the_datasheets(struct kunit *test)
 	int ret;
 
 	KUNIT_ASSERT_NOT_NULL(test, frames);
+	/* The retry clears the registers, and reads them. */
+	rig_sim_set(rig, 1, "lose_starts");
 	KUNIT_ASSERT_EQ(test, register_trace_cellmon_frame(record_frame, frames), 0);
 	ret = rig_try_write(rig, "1", "self_test") ?:
 	      rig_try_write(rig, "1", CELL(10, "balance_switch_en"));
