@@ -120,9 +120,6 @@ int sim_spi_host_choose(struct cellmon_sim *sim, struct sim_spi_host *host)
 		return ret;
 
 	*host = hosts[index];
-	if (!host->divider)
-		return 0;
-
 	return sim_option_uint(sim, "spi-clock-hz", HZ_PER_MHZ, 1000 * HZ_PER_MHZ, &host->clock_hz);
 }
 
