@@ -29,7 +29,7 @@ stop_log() {
 start_iiod() {
 	iiod >"$WORK/iiod" 2>&1 &
 	server=$!
-	trap 'kill "$server" 2>/dev/null || true; wait' EXIT
+	trap 'kill -KILL "$server" 2>/dev/null || true; wait' EXIT
 	# Port 30431, listening
 	await grep -qs ':76DF .* 0A ' /proc/net/tcp /proc/net/tcp6
 }
