@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Flipped bits that move a reading by less than the jump that the core would
- * measure again, so that the chip driver's own check is all that stands in the way.
+ * read again, so that the chip driver's own check is all that stands in the way.
  */
 #include <linux/bitmap.h>
 #include <linux/module.h>
@@ -78,6 +78,11 @@ static void small_error_is_caught(struct kunit *test)
 	rig_sim_set(rig, flip->to_host, "flip_to_host");
 	rig_sim_set(rig, flip->bit, "flip_bit");
 	for_each_set_bit(frame, results, MAX_FRAMES) {
+		/* Or the last error would have the core read everything twice. */
+		rig_unplug(rig);
+		KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
+		expect_true_scan(rig, flip->cell);
+
 		rig_sim_set(rig, frame, "flip_frame");
 		expect_true_scan(rig, flip->cell);
 	}
