@@ -91,11 +91,11 @@ test_hourly_at_shutdown_and_through_a_power_cut() {
 	expect_eq "$(get $BATTERY/cycle_count)" 3 "the cycles after a shutdown"
 	learn 4
 	await grep -q discharged_uah=101 "$FILE.learned"
-	written=$(stat -c %i.%y "$FILE.learned")
+	written=$(stat -c %i.%y "$FILE.conf")
 	restarts=$(ctl show -P NRestarts cellmon-learned)
 	sleep 70
 	[ "$(ctl show -P NRestarts cellmon-learned)" -gt "$restarts" ] || fail "it has not saved again"
-	expect_eq "$(stat -c %i.%y "$FILE.learned")" "$written" "the file, with nothing new to keep"
+	expect_eq "$(stat -c %i.%y "$FILE.conf")" "$written" "the settings' file"
 
 	printf '[Service]\nExecStopPost=\nExecStopPost=%s\n' \
 		"$(command -v power-cut) $STATE 3 /usr/local/bin/cellmon save --learned" >$DROP_IN/test.conf
@@ -124,10 +124,12 @@ test_a_cut_at_any_moment_leaves_the_old_or_the_new() {
 		power-cut $STATE "$call" /usr/local/bin/cellmon save --learned >/dev/null || status=$?
 		umount $STATE
 		mount_disk
+		learn 0
 		cellmon restore >/dev/null
 		case $(get $BATTERY/cycle_count) in
 		1) old=$((old + 1)) ;;
-		*) new=$((new + 1)) ;;
+		2) new=$((new + 1)) ;;
+		*) fail "a cut at call $call has left neither state" ;;
 		esac
 		[ "$status" -eq 3 ] || break
 	done
