@@ -162,6 +162,18 @@ static void self_test_results_are_kept_per_chip(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, status_after_self_test(rig, 2), "ok");
 }
 
+/* This chip still measures rightly, so only the core remembers. */
+static void a_lesser_failure_outlasts_an_incomplete_test(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "ata6870n", "chips=3");
+
+	rig_sim_set(rig, 1, "irq_lost");
+	KUNIT_EXPECT_STREQ(test, status_after_self_test(rig, 3), "self-test-failed");
+	rig_sim_set(rig, 0, "irq_lost");
+	KUNIT_EXPECT_STREQ(test, status_after_self_test(rig, 0), "self-test-failed");
+	KUNIT_EXPECT_STREQ(test, status_after_self_test(rig, 3), "ok");
+}
+
 static void no_setting_bleeds_past_the_described_limit(struct kunit *test)
 {
 	const struct property_entry limit[] = {
@@ -191,6 +203,7 @@ static struct kunit_case scanner_cases[] = {
 	KUNIT_CASE(unconfirmed_opening_fails_and_is_retried),
 	KUNIT_CASE(watchdog_lets_a_suspend_go_ahead),
 	KUNIT_CASE(self_test_results_are_kept_per_chip),
+	KUNIT_CASE(a_lesser_failure_outlasts_an_incomplete_test),
 	KUNIT_CASE_PARAM(no_setting_bleeds_past_the_described_limit, switch_boards),
 	{ }
 };

@@ -491,12 +491,13 @@ static const struct mux_case {
 	int positions;
 	const char *fault;
 	int mask;
+	int err;
 } mux_cases[] = {
-	{ "mux=gpio multiplexer=4", 4, "chip2_gpios_stuck_low", BIT(2) },
-	{ "mux=gpio multiplexer=4 mux-pins=0x120", 4, "chip2_gpios_stuck_low", BIT(8) },
-	{ "mux=ltc1380 multiplexer=10", 10, "chip2_i2c_absent", BIT(1) },
-	{ "mux=adg728 multiplexer=3", 3, "chip2_gpios_stuck_low", BIT(3) },
-	{ "mux=adg728 multiplexer=2", 2, "chip2_core_fault", 1 },
+	{ "mux=gpio multiplexer=4", 4, "chip2_gpios_stuck_low", BIT(2), -ETIMEDOUT },
+	{ "mux=gpio multiplexer=4 mux-pins=0x120", 4, "chip2_gpios_stuck_low", BIT(8), -ETIMEDOUT },
+	{ "mux=ltc1380 multiplexer=10", 10, "chip2_i2c_absent", BIT(1), -ETIMEDOUT },
+	{ "mux=adg728 multiplexer=3", 3, "chip2_gpios_stuck_low", BIT(3), -ETIMEDOUT },
+	{ "mux=adg728 multiplexer=2", 2, "chip2_core_fault", 1, -EIO },
 };
 
 static void describe_mux_case(const struct mux_case *mux, char *desc)
@@ -522,7 +523,8 @@ static void multiplexed_thermistors(struct kunit *test)
 	rig_sim_set(rig, 40000, "chip1_ntc1_2_mc");
 	msleep(2500);
 	snprintf(label, sizeof(label), "chip2-ntc1-%d", mux->positions);
-	KUNIT_EXPECT_LT(test, rig_try_read(rig, "%s_raw", rig_channel(rig, label)), 0);
+	/* Not ERANGE: the driver must know, whatever the input happens to show. */
+	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", rig_channel(rig, label)), mux->err);
 	EXPECT_NEAR(test, read_label(rig, "chip1-ntc1-2"), 40000, 100);
 }
 
