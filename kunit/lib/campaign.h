@@ -101,7 +101,7 @@ struct campaign {
 	struct rnd_state random;
 };
 
-/* For a scenario: count a value. Only a multi-bit error may make one wrong. */
+/* For a scenario: count a value. A wrong one fails the test. */
 __printf(3, 4) void campaign_check(struct campaign *c, bool right, const char *format, ...);
 void campaign_stray(struct campaign *c, unsigned int closures, unsigned int ms);
 

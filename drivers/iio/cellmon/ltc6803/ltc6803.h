@@ -46,9 +46,9 @@
 #define LTC6803_CFG0_CELL10	BIT(3)
 #define LTC6803_CFG0_CDC	GENMASK(2, 0)
 
-/* Cleared, being converted, or past full scale. */
 #define LTC6803_CODE_TEST1	0x555
 #define LTC6803_CODE_TEST2	0xaaa
+/* Cleared, being converted, or past full scale. */
 #define LTC6803_CODE_BLANK	0xfff
 #define LTC6803_CODE_ZERO	512
 #define LTC6803_LSB_UV		1500
