@@ -15,7 +15,7 @@ static struct rig *start_round(struct kunit *test, const char *options)
 	set_cells(rig, 6, 3750000, 0);
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
 	rig_write_int(rig, TARGET_UV, TARGET);
-	msleep(100);
+	sleep_ms(100);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "closed_switches"), 2);
 	return rig;
 }
@@ -52,7 +52,7 @@ static void gives_every_slot_while_being_read(struct kunit *test)
 	for (int ms = 0; ms < 2 * ROUND_MS; ms += 400) {
 		expect_cells(rig, 14, 14);
 		KUNIT_EXPECT_LT(test, rig_read_int(rig, "scan_age_ms"), ROUND_MS);
-		fsleep(400 * USEC_PER_MSEC);
+		sleep_ms(400);
 	}
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
 
@@ -86,11 +86,11 @@ static void reports_done_and_takes_the_target_away(struct kunit *test)
 	set_cells(rig, 6, TARGET_UV - 1000, 0);
 
 	/* BD rises with the chips' second comparison, before the driver would look. */
-	msleep(7000 + PERIOD_MS);
+	sleep_ms(7000 + PERIOD_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
 	expect_stopped(rig);
 
-	msleep(3500);
+	sleep_ms(3500);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 0xfff);
 }
@@ -101,9 +101,9 @@ static void is_not_done_because_of_a_sag(struct kunit *test)
 	struct rig *rig = start_round(test, "chips=2 cells=3,3 balance-done=0");
 
 	set_cells(rig, 6, TARGET_UV - 100000, 0);
-	fsleep(7500 * USEC_PER_MSEC);
+	sleep_ms(7500);
 	set_cells(rig, 6, TARGET_UV + 200000, 0);
-	msleep(2000);
+	sleep_ms(2000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 2);
 }
@@ -116,7 +116,7 @@ static void bleeds_a_cell_that_is_over_its_limit(struct kunit *test)
 	set_cells(rig, 6, 4100000, 0);
 	rig_sim_set(rig, 4230000, "cell6_uv");
 	rig_write_int(rig, 4150000, TARGET);
-	msleep(2 * ROUND_MS);
+	sleep_ms(2 * ROUND_MS);
 	KUNIT_EXPECT_GE(test, rig_sim_get(rig, "cell6_bled_ms"), 2000);
 	KUNIT_EXPECT_EQ(test, peek_code(rig, 1, REG_UPPER), 3822);
 
@@ -159,11 +159,11 @@ static void stops_at_a_fault(struct kunit *test)
 	rig = start_round(test, options);
 
 	rig_sim_set(rig, fault->value, "%s", fault->control);
-	usleep_range(fault->within_ms * USEC_PER_MSEC, fault->within_ms * USEC_PER_MSEC + 100);
+	sleep_ms(fault->within_ms);
 	expect_stopped(rig);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), fault->status);
 
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	expect_stopped(rig);
 }
 
@@ -174,10 +174,10 @@ static void balances_through_a_warning(struct kunit *test)
 	s64 conversions = rig_sim_get(rig, "conversions");
 
 	rig_sim_set(rig, 128000, "chip2_die_mc");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "die-warning");
 
-	msleep(3000);
+	sleep_ms(3000);
 	/* One scan, which may have to repeat its pulse. Restarts would give dozens. */
 	KUNIT_EXPECT_GE(test, rig_sim_get(rig, "conversions"), conversions + 1);
 	KUNIT_EXPECT_LE(test, rig_sim_get(rig, "conversions"), conversions + 2);
@@ -185,7 +185,7 @@ static void balances_through_a_warning(struct kunit *test)
 
 	/* And it hides no later alarm. */
 	rig_sim_set(rig, 5000, "cell5_dip_us");
-	msleep(100);
+	sleep_ms(100);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(5, "status")), "weak");
 }
 
@@ -196,7 +196,7 @@ static void stops_charging_when_a_threshold_moves(struct kunit *test)
 	set_cells(rig, 4, 3650000, 0);
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
 	rig_write_int(rig, TARGET_UV, TARGET);
-	msleep(100);
+	sleep_ms(100);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "trig"), 1);
 
 	rig_write(rig, "3600000", "events/in_voltage2-voltage3_thresh_rising_value");
@@ -212,7 +212,7 @@ static void balances_cells_on_any_inputs(struct kunit *test)
 	rig_sim_set(rig, TARGET_UV + 40000, "cell5_uv");
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
 	rig_write_int(rig, TARGET_UV, TARGET);
-	msleep(6000);
+	sleep_ms(6000);
 	for (int n = 1; n <= 6; n++) {
 		KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(n, "balance_switch_en")), n == 5);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell%d_closures", n), n == 5);
@@ -240,7 +240,7 @@ static void reports_a_stop_that_it_cannot_confirm(struct kunit *test)
 	KUNIT_EXPECT_LT(test, rig_try_write(rig, "manual", "balance_mode"), 0);
 
 	rig_sim_set(rig, outage->mended, "%s", outage->control);
-	msleep(1500);
+	sleep_ms(1500);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 	KUNIT_EXPECT_EQ(test, peek_code(rig, 2, REG_REFERENCE), 0xfff);
 	rig_write(rig, "manual", "balance_mode");
@@ -264,7 +264,7 @@ static void stops_a_round_that_has_just_begun(struct kunit *test)
 	for (int us = 0; us <= 6000; us += 3000) {
 		rig_write_int(rig, 3600000, TARGET);
 		KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "trig"), 1);
-		fsleep(us);
+		sleep_us(us);
 		rig_write(rig, "0", TARGET);
 		expect_stopped(rig);
 	}
@@ -277,7 +277,7 @@ static void keeps_a_long_slot_whole(struct kunit *test)
 
 	set_cells(rig, 7, 3750000, 0);
 	rig_write_int(rig, TARGET_UV, TARGET);
-	msleep(60000);
+	sleep_ms(60000);
 	EXPECT_NEAR(test, rig_sim_get(rig, "cell7_bled_ms"), 8000, 10);
 }
 
@@ -293,7 +293,7 @@ static void balances_to_the_divider(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "3700000", TARGET), -EOPNOTSUPP);
 
 	rig_write(rig, "auto", "balance_mode");
-	msleep(3000);
+	sleep_ms(3000);
 	for (int n = 1; n <= 4; n++) {
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell%d_closures", n), !(n % 2));
 		KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(n, "balance_switch_en")), !(n % 2));
@@ -301,13 +301,13 @@ static void balances_to_the_divider(struct kunit *test)
 
 	/* The cells still differ, but the pin selects none of them. */
 	rig_sim_set(rig, 3900000, "vref_in_uv");
-	msleep(ROUND_MS);
+	sleep_ms(ROUND_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
 	expect_stopped(rig);
 
 	/* Figure 89: the divider and the pin are off when nobody needs them. */
 	rig_write(rig, "manual", "balance_mode");
-	msleep(3500);
+	sleep_ms(3500);
 	KUNIT_EXPECT_EQ(test, peek(rig, 2, REG_FEATURES), 0x01);
 }
 
@@ -338,25 +338,25 @@ static void divider_leaves_a_level_chip_alone(struct kunit *test)
 					 PROPERTIES(PROPERTY_ENTRY_BOOL("ams,external-reference"),
 						    PROPERTY_ENTRY_BOOL("ams,reference-divider"))));
 	rig_write(rig, "auto", "balance_mode");
-	msleep(ROUND_MS + 4000);
+	sleep_ms(ROUND_MS + 4000);
 	for (int n = 1; n <= 6; n++)
 		KUNIT_EXPECT_EQ_MSG(test, rig_sim_get(rig, "cell%d_closures", n) > 0, n == odd,
 				    "cell %d", n);
 
 	rig_sim_set(rig, level_uv, "cell%d_uv", odd);
-	msleep(ROUND_MS);
+	sleep_ms(ROUND_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
 	expect_stopped(rig);
 
 	/* A divider that is off selects every cell, which evens out nothing. */
 	rig_sim_set(rig, 3750000 - board->side * 500000, "vref_in_uv");
 	rig_sim_set(rig, level_uv + board->side * 50000, "cell%d_uv", odd);
-	msleep(3 * PERIOD_MS);
+	sleep_ms(3 * PERIOD_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "done");
 	expect_stopped(rig);
 
 	rig_sim_set(rig, 0, "vref_in_uv");
-	msleep(3 * PERIOD_MS);
+	sleep_ms(3 * PERIOD_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "balancing");
 }
 

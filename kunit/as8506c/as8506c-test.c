@@ -9,7 +9,7 @@
 static void expect_fresh_cells(struct rig *rig, int cells, int first_uv)
 {
 	set_cells(rig, cells, first_uv, 1500);
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	expect_cells(rig, 1, cells);
 }
 
@@ -53,7 +53,7 @@ static void confirms_a_chain_that_outlasts_its_results(struct kunit *test)
 	rig_write(rig, "0.1", "sampling_frequency");
 	rig_sim_set(rig, 5000, "noise_uv");
 	set_cells(rig, 91, 3300000, 0);
-	msleep(10500);
+	sleep_ms(10500);
 	for (int n = 1; n <= 91; n += 6)
 		EXPECT_NEAR(test, rig_read_int(rig, CELL(n, "raw")), 3300000, 5000 + STEP_UV);
 }
@@ -73,7 +73,7 @@ static void scan_time_covers_the_slowest_scan(struct kunit *test)
 			      "events/" CELL(7 * chip, "thresh_rising_value"));
 	}
 	set_cells(rig, 28, 3300000, 0);
-	msleep(4000);
+	sleep_ms(4000);
 
 	took = ktime_get();
 	rig_read(rig, "status");
@@ -90,11 +90,11 @@ static void reads_after_any_pause(struct kunit *test)
 
 	for (int ms = 1400; ms < 2200; ms += 40) {
 		set_cells(rig, 4, 3600000 + ms * 50, 1500);
-		fsleep(ms * USEC_PER_MSEC);
+		sleep_ms(ms);
 		expect_cells(rig, 1, 4);
 	}
 
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 }
@@ -110,7 +110,7 @@ static void repeats_a_stretched_pulse(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "stretch_pulses"), 0);
 
 	rig_sim_set(rig, 1000, "stretch_pulses");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(1, "raw")), -EIO);
 	for (int n = 1; n <= 6; n++)
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell%d_closures", n), 0);
@@ -125,19 +125,19 @@ static void notices_a_stuck_trigger(struct kunit *test)
 	struct rig *rig = rig_start(test, "as8506c", "chips=1 cells=3");
 
 	/* Cells that merely stand still are no fault. */
-	msleep(5500);
+	sleep_ms(5500);
 	expect_cells(rig, 1, 3);
 
 	for (int level = 0; level <= 1; level++) {
-		msleep(100);
+		sleep_ms(100);
 		rig_sim_set(rig, level, "stuck_trig");
 		set_cells(rig, 3, 3600000, 0);
 		for (int ms = 0; ms < (level ? 5000 : 2000); ms += 500) {
-			msleep(500);
+			sleep_ms(500);
 			rig_try_read(rig, CELL(1, "raw"));
 		}
 		for (int scan = 0; scan < 4; scan++) {
-			msleep(PERIOD_MS);
+			sleep_ms(PERIOD_MS);
 			KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(1, "raw")), -EIO);
 		}
 
@@ -161,7 +161,7 @@ static void retries_link_errors(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "link_reply_errors"), 0);
 
 	rig_sim_set(rig, 1, "link_error_one_in");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(4, "raw")), -EIO);
 
 	rig_sim_set(rig, 0, "link_error_one_in");
@@ -193,7 +193,7 @@ static void keeps_the_chips_below_a_cut(struct kunit *test)
 
 		/* The second scan is of a chain that has been numbered afresh. */
 		for (int scan = 0; scan < 2; scan++) {
-			msleep(PERIOD_MS);
+			sleep_ms(PERIOD_MS);
 			expect_cells(rig, 1, 2 * chips);
 			KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(2 * chips + 1, "raw")), -EIO);
 		}
@@ -227,7 +227,7 @@ static void flags_what_it_cannot_measure(struct kunit *test)
 		rig_sim_set(rig, 4600000, "cell%d_uv", first + 1);
 		rig_sim_set(rig, 1, "cell%d_missing", first + 2);
 		rig_sim_set(rig, 1805000, "cell%d_uv", first + 3);
-		msleep(PERIOD_MS);
+		sleep_ms(PERIOD_MS);
 
 		KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(first, "raw")), -ERANGE);
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(first, "status")),
@@ -248,14 +248,14 @@ static void reads_both_temperature_inputs(struct kunit *test)
 
 	rig_sim_set(rig, 41000, "chip2_ntc1_mc");
 	rig_sim_set(rig, 1234000, "chip1_aux2_uv");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 41000, 100);
 	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", aux), 1234000, STEP_UV);
 
 	/* The converter stops at 0.2 V, which would pass for a cold thermistor. */
 	rig_sim_set(rig, 1, "chip2_ntc1_fault");
 	rig_sim_set(rig, 100000, "chip1_aux2_uv");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", ntc), -ERANGE);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", aux), -ERANGE);
 }
@@ -267,12 +267,12 @@ static void waits_for_thermistors_after_sleep(struct kunit *test)
 	const char *ntc = rig_channel(rig, "chip2-ntc1");
 
 	rig_sim_set(rig, 50000, "chip2_ntc1_mc");
-	msleep(4000);
+	sleep_ms(4000);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 50000, 100);
 
 	rig_sim_set(rig, 1, "chip2_reset");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 50000, 100);
 }
 
@@ -306,7 +306,7 @@ static void reports_the_temperature_comparators(struct kunit *test)
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(steps); i++) {
 		rig_sim_set(rig, steps[i].value, "%s", steps[i].control);
-		msleep(PERIOD_MS);
+		sleep_ms(PERIOD_MS);
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), steps[i].status);
 	}
 }
@@ -338,7 +338,7 @@ static void reports_the_limit_pins(struct kunit *test)
 	set_cells(rig, 6, 3600000, 20000);
 	rig_sim_set(rig, 3610000, "cell_thl_uv");
 	rig_sim_set(rig, 3690000, "cell_thu_uv");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	for (int n = 1; n <= 6; n++)
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(n, "status")),
 				   n == 1 ? "undervoltage" : n == 6 ? "overvoltage" : "ok");
@@ -355,7 +355,7 @@ static void latches_weak_cells(struct kunit *test)
 
 	/* The chip forgets when it is read, the status does not. */
 	for (int scan = 0; scan < 2; scan++) {
-		msleep(PERIOD_MS);
+		sleep_ms(PERIOD_MS);
 		for (int n = 1; n <= 6; n++)
 			KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(n, "status")),
 					   n == 2 || n == 6 ? "weak" : "ok");
@@ -371,7 +371,7 @@ static void sets_up_the_flyback_converter(struct kunit *test)
 			   PROPERTY_ENTRY_BOOL("ams,pwm-cmos-pad")));
 
 	/* SLEEP clears the pad's setting. */
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_EQ(test, peek(rig, 1, REG_PAD), 0x02);
 	expect_cells(rig, 1, 4);
 	KUNIT_EXPECT_EQ(test, peek(rig, 1, REG_PAD), 0x03);
@@ -433,7 +433,7 @@ static void finds_a_cell_on_an_unused_input(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 
 	rig_sim_set(rig, 0, "cell7_missing");
-	msleep(PERIOD_MS);
+	sleep_ms(PERIOD_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "unwatched-cell");
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "0x27 in cell-input-masks"));
 }
@@ -448,7 +448,7 @@ static void refuses_the_wrong_wake_polarity(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "wrong polarity: make it active high"));
 
 	/* The model counts it if WAKE_IN is left low. */
-	msleep(2500);
+	sleep_ms(2500);
 
 	rig = rig_create(test, "as8506c",
 			 "chips=1 wake-inverter=0 of-node=/cellmon-test-wake-high");

@@ -21,7 +21,7 @@ static struct rig *start(struct kunit *test, const char *options)
 
 static void scan(struct rig *rig)
 {
-	msleep(205);
+	sleep_ms(205);
 	rig_write(rig, "5", "sampling_frequency");
 	rig_read(rig, "status");
 	rig_write(rig, "0.1", "sampling_frequency");
@@ -76,7 +76,7 @@ static void works_on_every_board(struct kunit *test)
 	rig_sim_set(rig, 1, "undefined_bits");
 	for (int i = 0; i < ARRAY_SIZE(volts); i++)
 		rig_sim_set(rig, volts[i], "cell%d_uv", i + 1);
-	msleep(STANDBY_MS);
+	sleep_ms(STANDBY_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"),
 			strstr(options, "powerdown=0") ? 2 : 0);
@@ -149,7 +149,7 @@ static void pwm_drives_clk(struct kunit *test)
 
 	/* Half of 1 / 2200 ns, less what the controller rounds off. */
 	EXPECT_NEAR(test, rig_sim_get(rig, "spi_sck_hz"), 227272, 15000);
-	msleep(STANDBY_MS);
+	sleep_ms(STANDBY_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "clock_enabled"), 0);
 	expect_fresh(rig, 1);
 	rig_unplug(rig);
@@ -231,7 +231,7 @@ static void longer_chain_is_named(struct kunit *test)
 	rig_unplug(rig);
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, too_short));
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "longer than cells-per-chip"));
-	msleep(STANDBY_MS);
+	sleep_ms(STANDBY_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 	expect_cells_true(rig, 12);
 }
@@ -299,11 +299,11 @@ static void offsets_follow_drift(struct kunit *test)
 	/* An offset shows most near 0 V. */
 	rig_sim_set(rig, 500000, "cell1_uv");
 	rig_sim_set(rig, 20, "offset_drift");
-	ssleep(61);
+	sleep_s(61);
 	expect_fresh(rig, 1);
 
 	rig_sim_set(rig, 200, "offset_drift");
-	ssleep(61);
+	sleep_s(61);
 	KUNIT_EXPECT_LT(test, rig_try_read(rig, CELL(1, "raw")), 0);
 
 	rig_sim_set(rig, 0, "offset_drift");
@@ -335,12 +335,12 @@ static void open_thermistor_is_not_a_cold_one(struct kunit *test)
 
 		rig_sim_set(rig, 0, "temp_gain_error");
 		rig_sim_set(rig, -34000, "chip1_ntc%d_mc", i + 1);
-		msleep(STANDBY_MS);
+		sleep_ms(STANDBY_MS);
 		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), -34000, 300);
 
 		rig_sim_set(rig, -50, "temp_gain_error");
 		rig_sim_set(rig, 1, "chip1_ntc%d_fault", i + 1);
-		msleep(STANDBY_MS);
+		sleep_ms(STANDBY_MS);
 		KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", ntc), -ERANGE);
 	}
 	KUNIT_EXPECT_TRUE(test, strstr(rig_read(rig, "status"), "sensor-fault"));
@@ -353,14 +353,14 @@ static void thermistors_settle_after_power_returns(struct kunit *test)
 	const char *ntc = rig_channel(rig, "chip2-ntc1");
 
 	rig_sim_set(rig, 0, "chip2_ntc1_mc");
-	msleep(2 * STANDBY_MS);
+	sleep_ms(2 * STANDBY_MS);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 0, 300);
 
 	rig_write(rig, "20", "sampling_frequency");
 	rig_sim_set(rig, 1, "chip2_reset");
 	for (int i = 0; i < 4; i++) {
-		msleep(55);
+		sleep_ms(55);
 		EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", ntc), 0, 300);
 	}
 }
@@ -436,7 +436,7 @@ static void scan_time_covers_the_slowest_scan(struct kunit *test)
 		rig_sim_set(rig, 3300000, "cell%d_uv", 6 * chip);
 		rig_sim_set(rig, 500000, "chip%d_aux2_uv", chip);
 	}
-	ssleep(61);
+	sleep_s(61);
 
 	took = ktime_get();
 	rig_read(rig, "status");
@@ -573,7 +573,7 @@ static void deaf_host_still_opens_switches(struct kunit *test)
 
 	rig_write(rig, "1", CELL(4, "balance_switch_en"));
 	rig_sim_set(rig, 0, "stuck_miso");
-	msleep(600);
+	sleep_ms(600);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 	KUNIT_EXPECT_LT(test, rig_try_read(rig, CELL(4, "raw")), 0);
 }
@@ -586,12 +586,12 @@ static void unconfirmed_opening_fails_and_is_retried(struct kunit *test)
 	rig_sim_set(rig, 1, "stuck_mosi");
 	for (int i = 0; i < 2; i++) {
 		KUNIT_EXPECT_LT(test, rig_try_write(rig, "manual", "balance_mode"), 0);
-		msleep(1100);
+		sleep_ms(1100);
 	}
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 1);
 
 	rig_sim_set(rig, -1, "stuck_mosi");
-	msleep(1100);
+	sleep_ms(1100);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 	rig_write(rig, "manual", "balance_mode");
 }
@@ -617,13 +617,13 @@ static void bleeding_is_hardly_interrupted(struct kunit *test)
 	for (int cell = 1; cell <= 96; cell++)
 		if (((cell - 1) / 6 + 1) & BIT((cell - 1) % 6))
 			rig_sim_set(rig, 3800000, "cell%d_uv", cell);
-	msleep(600);
+	sleep_ms(600);
 	rig_write(rig, "auto", "balance_mode");
-	msleep(1000);
+	sleep_ms(1000);
 
 	/* The top chip is the last to be closed again. */
 	before = rig_sim_get(rig, "cell95_bled_ms");
-	msleep(2000);
+	sleep_ms(2000);
 	before = rig_sim_get(rig, "cell95_bled_ms") - before;
 	kunit_info(test, "bled for %lld of 2000 ms\n", before);
 	KUNIT_EXPECT_GE(test, before * 110, 2000 * 100);

@@ -75,7 +75,7 @@ static int sensor_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec
 		*val2 = 500000;
 		return IIO_VAL_INT_PLUS_MICRO;
 	}
-	fsleep(xchg(&f->stall_ms, 0) * USEC_PER_MSEC);
+	sleep_ms(xchg(&f->stall_ms, 0));
 	*val = READ_ONCE(f->reading);
 	return IIO_VAL_INT;
 }
@@ -380,7 +380,7 @@ static void a_hung_sensor_counts_as_lost(struct kunit *test)
 	WRITE_ONCE(((struct fixture *)test->priv)->stall_ms, 2000);
 	two_periods();
 	EXPECT_TEXT(rig, "discharge_enabled", "0");
-	ssleep(2);
+	sleep_s(2);
 	EXPECT_TEXT(rig, "discharge_enabled", "1");
 }
 

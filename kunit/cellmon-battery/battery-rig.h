@@ -21,14 +21,14 @@ static inline void expect_text(struct rig *rig, const char *attribute, const cha
 
 static inline void two_periods(void)
 {
-	fsleep(2 * PERIOD_MS * USEC_PER_MSEC);
+	sleep_ms(2 * PERIOD_MS);
 }
 
 /* The thermistors have to settle first. Returns anyway if no readings come. */
 static inline void await_readings(struct rig *rig)
 {
 	for (int i = 0; i < 20 && rig_try_read(rig, "capacity"); i++)
-		msleep(100);
+		sleep_ms(100);
 }
 
 static inline int name_starts(struct device *dev, const void *prefix)

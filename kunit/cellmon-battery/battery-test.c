@@ -32,7 +32,7 @@ static void reports_a_discharge_and_a_charge(struct kunit *test)
 
 	set(rig, "load_ua", -1800000);
 	before = rig_read_int(rig, "charge_now");
-	ssleep(10);
+	sleep_s(10);
 	EXPECT_TEXT(rig, "status", "Discharging");
 	EXPECT_TEXT(rig, "current_now", "-1800000");
 	/* So soon after the start, the voltage may still move it by a tenth of a point. */
@@ -115,7 +115,7 @@ static void await_scan(struct fixture *f)
 
 	do {
 		before = age;
-		msleep(20);
+		sleep_ms(20);
 		age = rig_read_int(f->rig, "%s/scan_age_ms", f->monitor);
 	} while (age >= before && age >= 20);
 }
@@ -127,7 +127,7 @@ static void protects_96_cells_within_two_periods(struct kunit *test)
 	struct fixture *f = plug(rig_create(test, chain->board, chain->options));
 
 	await_scan(f);
-	msleep(PERIOD_MS / 2);
+	sleep_ms(PERIOD_MS / 2);
 	rig_write(f->rig, "1", "%s/self_test", f->monitor);
 	await_scan(f);
 	KUNIT_EXPECT_FALSE(test, rig_logged(f->rig, "no-readings"));
@@ -158,7 +158,7 @@ static void a_faulty_charger_is_locked_out(struct kunit *test)
 	EXPECT_TEXT(rig, "health", "Over current");
 
 	/* It is tried again after 10 s, and after 60 s more. */
-	ssleep(73);
+	sleep_s(73);
 	set(rig, "load_ua", 1000000);
 	EXPECT_SWITCHES(test, DISCHARGE);
 	EXPECT_TEXT(rig, "protection", "charge-overcurrent-latched");
@@ -177,7 +177,7 @@ static void an_overload_is_cut_and_retried(struct kunit *test)
 	EXPECT_SWITCHES(test, CHARGE);
 	EXPECT_TEXT(rig, "protection", "discharge-overcurrent");
 	rig_sim_set(rig, -1000000, "load_ua");
-	ssleep(11);
+	sleep_s(11);
 	EXPECT_SWITCHES(test, BOTH);
 }
 
@@ -266,7 +266,7 @@ static void expect_bleeding(struct rig *rig, s64 load_ua, bool bleeding)
 	s64 before;
 
 	set(rig, "load_ua", load_ua);
-	fsleep(PERIOD_MS * USEC_PER_MSEC);
+	sleep_ms(PERIOD_MS);
 	before = rig_sim_get(rig, "cell3_bled_ms");
 	two_periods();
 	KUNIT_EXPECT_EQ_MSG(rig->test, rig_sim_get(rig, "cell3_bled_ms") > before, bleeding,
@@ -349,7 +349,7 @@ static void suspend_and_shutdown_open_the_switches(struct kunit *test)
 static void expect_undisturbed(struct fixture *f, const char *attribute, const char *text)
 {
 	rig_write(f->rig, text, "%s/%s", f->monitor, attribute);
-	ssleep(3);
+	sleep_s(3);
 	KUNIT_EXPECT_FALSE_MSG(f->rig->test, rig_logged(f->rig, "no-readings"), "%s", attribute);
 }
 

@@ -26,13 +26,13 @@ static void a_flapping_sensor_is_latched_out(struct kunit *test)
 
 	rig_sim_set(rig, -5000000, "load_ua");
 	rig_sim_set(rig, 500, "sensor_flaps_ms");
-	ssleep(20);
+	sleep_s(20);
 	/* Closed, broken, remade and broken again. */
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "discharge_moves"), 4);
 	EXPECT_TEXT(rig, "protection", "no-readings");
 	expect_trip(rig, " no-readings current-sensor - ");
 
-	ssleep(45);
+	sleep_s(45);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "discharge_moves"), 6);
 	set(rig, "sensor_flaps_ms", 0);
 	EXPECT_TEXT(rig, "protection", "no-readings-latched");
@@ -49,16 +49,16 @@ static void a_delay_lets_a_motor_start(struct kunit *test)
 	for (int i = 0; i < 4; i++) {
 		set(rig, "load_ua", -2000000);
 		rig_sim_set(rig, 0, "load_ua");
-		msleep(125);
+		sleep_ms(125);
 	}
 	rig_sim_set(rig, 500, "sensor_flaps_ms");
-	ssleep(3);
+	sleep_s(3);
 	set(rig, "sensor_flaps_ms", 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "discharge_moves"), 1);
 
 	set(rig, "load_ua", -12000000);
 	EXPECT_SWITCHES(test, BOTH);
-	msleep(2000);
+	sleep_ms(2000);
 	EXPECT_SWITCHES(test, CHARGE);
 	expect_trip(rig, " -12000000 ");
 }
@@ -157,7 +157,7 @@ static void a_round_may_not_outlast_the_delay(struct kunit *test)
 	rig_sim_set(rig, 3800000, "cell1_uv");
 	f = plug(rig);
 	rig_write(rig, "auto", "%s/balance_mode", f->monitor);
-	ssleep(2);
+	sleep_s(2);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "%s/balance_status", f->monitor), "blocked:battery");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell1_bled_ms"), 0);
 }
@@ -169,13 +169,13 @@ static void the_current_is_watched_during_a_round(struct kunit *test)
 
 	rig_sim_set(rig, 3800000, "cell1_uv");
 	rig_write(rig, "auto", "%s/balance_mode", plug(rig)->monitor);
-	ssleep(2);
+	sleep_s(2);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "trig"), 1);
 	set(rig, "load_ua", -20000000);
 	EXPECT_SWITCHES(test, CHARGE);
 
 	set(rig, "sensor_stall_ms", 4000);
-	ssleep(2);
+	sleep_s(2);
 	EXPECT_SWITCHES(test, NEITHER);
 	rig_sim_set(rig, 0, "sensor_stall_ms");
 }
@@ -207,7 +207,7 @@ static void a_welded_switch_latches(struct kunit *test)
 	rig_sim_set(rig, 1, "charge_welded");
 	rig_sim_set(rig, 1000000, "charger_ua");
 	rig_write(rig, "inhibit-charge", "charge_behaviour");
-	ssleep(4);
+	sleep_s(4);
 	EXPECT_TEXT(rig, "protection", "charge-switch-welded");
 	EXPECT_SWITCHES(test, NEITHER);
 	reset(rig);
@@ -219,7 +219,7 @@ static void a_welded_switch_latches(struct kunit *test)
 	rig_sim_set(rig, 1, "discharge_welded");
 	rig_sim_set(rig, -200000, "load_ua");
 	rig_sim_set(rig, 2900000, "cell1_uv");
-	msleep(4500);
+	sleep_ms(4500);
 	EXPECT_TEXT(rig, "protection", "discharge-switch-welded undervoltage");
 }
 
@@ -287,7 +287,7 @@ static void the_limits_taper_before_a_cutoff(struct kunit *test)
 	rig_sim_set(rig, 25000, "chip1_ntc1_mc");
 	rig_sim_set(rig, 3150000, "cell1_uv");
 	set(rig, "cell4_uv", 4150000);
-	ssleep(2);
+	sleep_s(2);
 	EXPECT_NEAR(test, rig_read_int(rig, "constant_charge_current"), 500000, 20000);
 	EXPECT_NEAR(test, rig_read_int(rig, "constant_charge_voltage"), 14710000 + 4 * 50000, 6000);
 	/* Twice the drop of 8 A in 20 milliohms is more, at 320 mV. */
@@ -312,7 +312,7 @@ static void a_stricter_cutoff_is_announced(struct kunit *test)
 	rig_sim_set(rig, 200000, "soc");
 	plug(rig);
 	set(rig, "load_ua", -1250000);
-	ssleep(3);
+	sleep_s(3);
 	EXPECT_TEXT(rig, "capacity_level", "Normal");
 	KUNIT_EXPECT_GT(test, rig_read_int(rig, "time_to_empty_now"), 1200);
 
@@ -329,12 +329,12 @@ static void a_blip_trips_but_moves_no_charge(struct kunit *test)
 
 	rig_sim_set(rig, 480000, "soc");
 	plug(rig);
-	ssleep(10);
+	sleep_s(10);
 	for (int uv = 2900000; uv <= 4300000; uv += 1400000) {
 		rig_sim_set(rig, uv, "cell2_uv");
-		msleep(600);
+		sleep_ms(600);
 		rig_sim_set(rig, 480000, "cell2_soc");
-		ssleep(11);
+		sleep_s(11);
 		EXPECT_NEAR(test, rig_read_int(rig, "capacity"), 48, 1);
 		EXPECT_TEXT(rig, "capacity_level", "Normal");
 		EXPECT_TEXT(rig, "status", "Not charging");
@@ -350,7 +350,7 @@ static void a_state_is_as_old_as_its_readings(struct kunit *test)
 	const char *field;
 
 	rig_sim_set(rig, 1, "sensor_fails");
-	ssleep(8);
+	sleep_s(8);
 	field = strstr(rig_read(rig, "learned_state"), "saved_at=");
 	KUNIT_ASSERT_TRUE(test, field && sscanf(field, "saved_at=%lld", &saved_at) == 1);
 	EXPECT_NEAR(test, saved_at, lost_at, 2);
@@ -378,9 +378,9 @@ static void charging_stops_and_starts_at_its_thresholds(struct kunit *test)
 
 	/* Five points a minute. */
 	rig_sim_set(rig, -7500000, "load_ua");
-	ssleep(95);
+	sleep_s(95);
 	EXPECT_SWITCHES(test, DISCHARGE);
-	ssleep(70);
+	sleep_s(70);
 	EXPECT_SWITCHES(test, BOTH);
 }
 
@@ -394,7 +394,7 @@ static void precharge_comes_first(struct kunit *test)
 	EXPECT_SWITCHES(test, CHARGE);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_precharge"), 1);
 	EXPECT_TEXT(rig, "current_max", "0");
-	ssleep(2);
+	sleep_s(2);
 	EXPECT_SWITCHES(test, BOTH);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_precharge"), 0);
 	KUNIT_EXPECT_LE(test, rig_sim_get(rig, "closing_uv"), 600000);
@@ -406,7 +406,7 @@ static void precharge_gives_up_on_a_short(struct kunit *test)
 
 	rig_sim_set(rig, -500000000, "load_ua");
 	plug(rig);
-	ssleep(4);
+	sleep_s(4);
 	EXPECT_TEXT(rig, "protection", "precharge-failed");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "pin_precharge"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "discharge_moves"), 0);
@@ -417,7 +417,7 @@ static void await_switch(struct rig *rig, bool closed)
 	for (int i = 0; rig_sim_get(rig, "pin_charge_enable") != closed; i++) {
 		KUNIT_ASSERT_LT(rig->test, i, 20);
 		rig_write(rig, "1", "protection_reset");
-		msleep(100);
+		sleep_ms(100);
 	}
 }
 

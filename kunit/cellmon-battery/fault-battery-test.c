@@ -26,7 +26,7 @@ static void read_battery(struct campaign *c)
 	struct rig *rig = c->rig;
 
 	monitor_scan(false);
-	fsleep(DIGEST_US);
+	sleep_us(DIGEST_US);
 	c->refused = rig_try_read(rig, "voltage_now") || kstrtos32(rig->text, 10, &uv);
 	if (!c->refused)
 		monitor_check_uv(c, uv, truth, CELLS);

@@ -21,14 +21,9 @@ struct host {
 	struct gpio_desc *wake, *trig;
 };
 
-static inline void wait_us(unsigned long us)
-{
-	usleep_range(us, us + 1);
-}
-
 static inline void wait_ms(unsigned long ms)
 {
-	wait_us(ms * USEC_PER_MSEC);
+	sleep_us(ms * USEC_PER_MSEC);
 }
 
 static inline void put_line(void *line)
@@ -62,7 +57,7 @@ static inline void pulse(struct gpio_desc *line, unsigned long us)
 	gpiod_set_value(line, 1);
 	end = ktime_add_us(ktime_get(), us);
 	if (!exact)
-		wait_us(us);
+		sleep_us(us);
 	while (ktime_before(ktime_get(), end))
 		udelay(1);
 	gpiod_set_value(line, 0);

@@ -108,7 +108,7 @@ static void short_pulse_converts_within_range(struct kunit *test)
 	wait_ms(14);
 	EXPECT_CONTROL(host, DIAGNOSIS, "state");
 	KUNIT_EXPECT_EQ(test, peek(host, 1, 0x17), 0);
-	wait_us(1400);
+	sleep_us(1400);
 	EXPECT_REG(host, 0x00, 0x1f);
 	for (i = 0; i < ARRAY_SIZE(codes); i++)
 		KUNIT_EXPECT_EQ(test, get_word(host, 0x07 + 2 * i), codes[i]);
@@ -242,9 +242,9 @@ static void broadcast_can_send_the_write_data(struct kunit *test)
 static void expect_duration(struct host *host, u8 command, int us)
 {
 	put(host, 0x28, command);
-	wait_us(us - 250);
+	sleep_us(us - 250);
 	KUNIT_EXPECT_EQ(host->test, peek(host, 1, 0x28), command);
-	wait_us(250);
+	sleep_us(250);
 	KUNIT_EXPECT_EQ(host->test, peek(host, 1, 0x28), 0);
 }
 

@@ -44,12 +44,6 @@ struct host {
 	u8 rx[24];
 };
 
-/* Without the slack of fsleep(), which would hide a model that is late. */
-static inline void sleep_us(unsigned int us)
-{
-	usleep_range(us, us + 1);
-}
-
 static inline void host_clock(struct host *host, bool on)
 {
 	if (on)

@@ -241,7 +241,7 @@ static void low_frequency_timer(struct kunit *test)
 	SEND(host, CHIP(1), WR_CTRL, 0x08);
 	EXPECT_NEAR(test, rig_sim_get(host->rig, "chip1_timer_us"), 59965000, 500);
 	SEND(host, CHIP(1), WR_READ_SEL, 7);
-	msleep(1100);
+	sleep_ms(1100);
 	KUNIT_EXPECT_EQ(test, host_read16(host, 1, RD_DATA), 2);
 
 	/* A period below the count restarts it. This one is 164 ms. */
@@ -254,11 +254,11 @@ static void low_frequency_timer(struct kunit *test)
 	sleep_us(164000);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), TIMER_DONE);
 
-	msleep(100);
+	sleep_ms(100);
 	SEND(host, CHIP(1), WR_RSTR, 0x02);
-	msleep(100);
+	sleep_ms(100);
 	SEND(host, CHIP(1), WR_CTRL, 0);
-	msleep(200);
+	sleep_ms(200);
 	KUNIT_EXPECT_EQ(test, host_read(host, 1, RD_STATUS), 0);
 }
 
@@ -336,7 +336,7 @@ static void abandoned_chain(struct kunit *test)
 
 	host_clock(host, false);
 	SET(host, 1, "abandon");
-	msleep(50);
+	sleep_ms(50);
 	host_clock(host, true);
 	sleep_us(7000);
 	EXPECT_CONTROL(host, 1, "chip2_op_status");

@@ -64,10 +64,10 @@ static void catl_pack_wakes_one_chip_at_an_edge(struct kunit *test)
 	for (unsigned int pulses = 1; pulses <= 4; pulses++) {
 		for (unsigned int i = 0; i < pulses; i++)
 			KUNIT_ASSERT_EQ(test, spi_sync_transfer(host->spi, &long_pulse, 1), 0);
-		wait_us(300);
+		sleep_us(300);
 		KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), pulses + 1);
 		KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGB), min(pulses + 2, 5U));
-		msleep(2500);
+		sleep_ms(2500);
 	}
 }
 

@@ -67,11 +67,6 @@ static inline void append_pec(u8 *bytes, unsigned int count)
 	bytes[count + 1] = pec;
 }
 
-static inline void wait_us(unsigned long us)
-{
-	usleep_range(us, us + 1);
-}
-
 static inline void host_transfer(struct host *host, unsigned int length)
 {
 	struct spi_transfer transfer = {
@@ -102,7 +97,7 @@ static inline void wake(struct host *host)
 {
 	for (unsigned int i = 0; i < host->chips; i++) {
 		pulse(host);
-		wait_us(420);
+		sleep_us(420);
 	}
 }
 
@@ -142,7 +137,7 @@ static inline void write_all(struct host *host, u16 command, const u8 *data)
 static inline void wait_awake(struct host *host, unsigned int ms)
 {
 	while (ms--) {
-		wait_us(1000);
+		sleep_us(1000);
 		pulse(host);
 	}
 }

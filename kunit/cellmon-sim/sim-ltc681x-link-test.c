@@ -54,21 +54,21 @@ static void idle_ports_lose_a_command(struct kunit *test)
 {
 	struct host *host = host_start(test, "ltc6811", 4, "");
 
-	wait_us(4100);
+	sleep_us(4100);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 4);
-	wait_us(4300);
+	sleep_us(4300);
 	send(host, ADCV, 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "conversions"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "missed_commands"), 1);
-	wait_us(40);
+	sleep_us(40);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 4);
 
 	/* A ripple stops at a port that is still ready. The pulse is over before it gets there. */
 	rig_sim_set(host->rig, 6700, "chip3_idle_us");
-	wait_us(5000);
+	sleep_us(5000);
 	host->spi->cs_inactive.value = 0;
 	host_transfer(host, 0);
-	wait_us(100);
+	sleep_us(100);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 3);
 }
 
@@ -77,10 +77,10 @@ static void a_long_ripple_outlasts_the_idle_time(struct kunit *test)
 	struct host *host = host_open(test, "ltc6811", 12, "cells=1");
 
 	pulse(host);
-	wait_us(4 * 400 + 100);
+	sleep_us(4 * 400 + 100);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip4_port_ready"), 1);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip5_port_ready"), 0);
-	wait_us(8 * 400);
+	sleep_us(8 * 400);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip12_port_ready"), 1);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 0);
 }
@@ -90,11 +90,11 @@ static void the_ltc6820_idles_first(struct kunit *test)
 	struct host *host = host_start(test, "ltc6811", 2, "ltc6820=1 spi-mode=0");
 
 	KUNIT_EXPECT_EQ(test, host->spi->mode & SPI_MODE_X_MASK, SPI_MODE_0);
-	wait_us(4000);
+	sleep_us(4000);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 0);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 2);
 	rig_sim_set(host->rig, 1, "ltc6820_en");
-	wait_us(4000);
+	sleep_us(4000);
 	KUNIT_EXPECT_EQ(test, count_replies(host, RDCFGA), 2);
 }
 
@@ -129,15 +129,15 @@ static void the_watchdog_resets_the_configuration(struct kunit *test)
 
 	write_all(host, WRCFGA, BYTES(REFON | ADCOPT, 1, 2, 3, 0x01));
 	write_all(host, WRCFGB, BYTES(0x00, 0x02));
-	wait_us(1700000);
+	sleep_us(1700000);
 	wake(host);
 	read_group(host, RDSTATA);
-	wait_us(1700000);
+	sleep_us(1700000);
 	wake(host);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 2);
 
 	/* The read fed it, and the pulse did not. */
-	wait_us(110000);
+	sleep_us(110000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip1_state"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip1_gpios_pulled_down"), 0);
@@ -152,7 +152,7 @@ static void the_watchdog_resets_the_configuration(struct kunit *test)
 
 	host = host_start(test, "ltc6804", 1, "");
 	for (unsigned int i = 0; i < 3; i++) {
-		wait_us(1700000);
+		sleep_us(1700000);
 		pulse(host);
 	}
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "awake_chips"), 1);
@@ -167,13 +167,13 @@ static void the_discharge_timer_outlives_the_host(struct kunit *test)
 	write_all(host, WRPWM, BYTES(0x5f));
 	write_all(host, WRCFGA, BYTES(REFON, 1, 2, 3, 0x03, 0x20));
 	KUNIT_EXPECT_EQ(test, read_group(host, RDCFGA)[5], 0x20);
-	wait_us(31000000);
+	sleep_us(31000000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip2_dcc"), 0);
 	EXPECT_NEAR(test, rig_sim_get(host->rig, "cell2_bled_ms"), 1800 + 10000, 10);
 
 	wake(host);
 	KUNIT_EXPECT_MEMEQ(test, read_group(host, RDCFGA), BYTES(0x02, 0, 0, 0, 0x03, 0x10), 6);
-	wait_us(31000000);
+	sleep_us(31000000);
 	EXPECT_NEAR(test, rig_sim_get(host->rig, "cell1_bled_ms"), 60000, 10);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip1_state"), 0);
@@ -190,7 +190,7 @@ static void heat_opens_the_switches(struct kunit *test)
 	rig_sim_set(host->rig, 151000, "chip1_die_mc");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "closed_switches"), 0);
 	write_all(host, WRCFGA, BYTES(REFON, 0, 0, 0, 0x04));
-	wait_us(3000);
+	sleep_us(3000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "cell3_bled_ms"), 0);
 	rig_sim_set(host->rig, 30000, "chip1_die_mc");
 	KUNIT_EXPECT_EQ(test, read_group(host, RDSTATB)[5] & 1, 1);

@@ -124,17 +124,17 @@ static void results_land_one_by_one(struct kunit *test)
 	set_cells(host, 12, 3100000, 0);
 	send(host, WITH_MD(ADCV, 3), 0);
 	start = ktime_get();
-	wait_us(40000);
+	sleep_us(40000);
 	set_cells(host, 12, 3200000, 0);
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(landed_us); i++) {
 		for (int late = 0; late < 2; late++) {
 			int expected = !late ? 30000 : i ? 32000 : 31000;
 
-			wait_us(landed_us[i] + (late ? 0 : -1500) -
+			sleep_us(landed_us[i] + (late ? 0 : -1500) -
 				ktime_us_delta(ktime_get(), start));
 			pulse(host);
-			wait_us(20);
+			sleep_us(20);
 			KUNIT_EXPECT_EQ(test, cell(host, 1 + i), expected);
 			KUNIT_EXPECT_EQ(test, cell(host, 7 + i), expected);
 		}
@@ -257,7 +257,7 @@ static unsigned int find_open_wires(struct host *host, unsigned int md, unsigned
 	for (unsigned int down = 0; down < 2; down++) {
 		for (unsigned int i = 0; i < conversions; i++) {
 			send(host, WITH_MD(down ? ADOW_DOWN : ADOW_UP, md), 0);
-			wait_us(md == 3 ? 202000 : 2400);
+			sleep_us(md == 3 ? 202000 : 2400);
 			wake(host);
 		}
 		for (unsigned int i = 0; i < 4; i++)
@@ -384,7 +384,7 @@ static void i2c_selects_a_thermistor(struct kunit *test)
 			   BYTES(0x69, 0x97, 0x70, 0x19), 4);
 
 	/* Sleep takes the multiplexers' supply. */
-	msleep(2000);
+	sleep_ms(2000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(host->rig, "chip1_position"), 0);
 	wake(host);
 	rig_sim_set(host->rig, 1, "chip1_i2c_absent");

@@ -6,7 +6,7 @@
 
 static void outlast_stall(void)
 {
-	fsleep(26 * USEC_PER_MSEC);
+	sleep_ms(26);
 }
 
 static void write_and_wait(struct bus *bus, u8 command, u16 word)
@@ -59,10 +59,10 @@ static void stalls(struct kunit *test)
 	struct bus *bus = bus_open(test, "sb202", "");
 
 	expect_word(bus, 0x30, -EIO);
-	usleep_range(22000, 22001);
+	sleep_ms(22);
 	expect_word(bus, 0x17, -ENXIO);
 	expect_violation(bus, "stall that follows an error");
-	usleep_range(4000, 4001);
+	sleep_ms(4);
 	expect_word(bus, 0x17, 42);
 
 	write_word(bus, 0x02, 5);
@@ -134,7 +134,7 @@ static void bits_clear_when_read(struct kunit *test)
 	expect_word(bus, 0x03, 0x6030);
 	expect_word(bus, 0x16, 0x0480);
 	expect_word(bus, 0x16, 0x0080);
-	msleep(1000);
+	sleep_ms(1000);
 	expect_word(bus, 0x03, 0x602c);
 }
 
@@ -143,10 +143,10 @@ static void the_firmware_forgets_a_trip(struct kunit *test)
 	struct bus *bus = bus_open(test, "sb202", "");
 
 	/* The main loop turns at whole seconds from the start. */
-	msleep(500);
+	sleep_ms(500);
 	rig_sim_set(bus->rig, 1, "protection_triggered");
 	KUNIT_EXPECT_EQ(test, peek(bus, 0x16), 0x0480);
-	msleep(600);
+	sleep_ms(600);
 	expect_word(bus, 0x16, 0x0080);
 	expect_word(bus, 0x03, 0x6030);
 }
@@ -224,7 +224,7 @@ static void storage_mode_as_released(struct kunit *test)
 	struct bus *bus = bus_open(test, "sb202", "");
 
 	write_and_wait(bus, 0x2c, 0xfade);
-	msleep(5000);
+	sleep_ms(5000);
 	expect_word(bus, 0x03, 0x6020);
 	write_and_wait(bus, 0x2b, 0);
 	expect_word(bus, 0x03, 0x6020);
@@ -241,11 +241,11 @@ static void storage_mode(struct kunit *test)
 	write_and_wait(bus, 0x2c, 0xfade);
 	expect_word(bus, 0x0c, 0);
 	expect_violation(bus, "cancels StorageMode");
-	msleep(1000);
+	sleep_ms(1000);
 	expect_word(bus, 0x17, 42);
 
 	write_and_wait(bus, 0x2c, 0xfade);
-	msleep(1000);
+	sleep_ms(1000);
 	expect_word(bus, 0x17, -ENXIO);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(bus->rig, "discharge_fet"), 0);
 	rig_sim_set(bus->rig, 0, "storage_mode");
@@ -290,7 +290,7 @@ KUNIT_ARRAY_PARAM_DESC(auth, auth_cases, name);
 
 static void expect_response(struct bus *bus, const u8 *response)
 {
-	msleep(250);
+	sleep_ms(250);
 	expect_status(bus, 0x04);
 	KUNIT_EXPECT_MEMEQ(bus->test, bus->data.block + 2, response, 31);
 }
@@ -329,13 +329,13 @@ static void authentication_failures(struct kunit *test)
 	tell(bus, "auth_answer", "error");
 	challenge(bus, 1, 32);
 	KUNIT_EXPECT_EQ(test, read_block(bus, 0x24), -ENXIO);
-	msleep(250);
+	sleep_ms(250);
 	expect_status(bus, 0x08);
 
 	rig_sim_set(bus->rig, 0, "auth_stalls");
 	tell(bus, "auth_answer", "busy");
 	challenge(bus, 2, 32);
-	msleep(2000);
+	sleep_ms(2000);
 	expect_status(bus, 0x02);
 	tell(bus, "auth_answer", "good");
 	expect_status(bus, 0x08);

@@ -191,7 +191,7 @@ static void capacity_modes(struct kunit *test)
 	write_word(bus, 0x03, 0xe000);
 	expect_word(bus, 0x03, 0xe000);
 	expect_word(bus, 0x0f, 3000);
-	msleep(500);
+	sleep_ms(500);
 	expect_word(bus, 0x0f, 3240);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(bus->rig, "mode_switches"), 2);
 }

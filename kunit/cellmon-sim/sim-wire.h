@@ -51,9 +51,4 @@ static inline const u8 *wire_send(struct wire *wire, u16 command, unsigned int l
 	return wire->rx + 2;
 }
 
-static inline void sleep_us(unsigned long us)
-{
-	usleep_range(us, us + 1);
-}
-
 #endif

@@ -23,7 +23,7 @@ static void pulses_draw_half_even_while_nobody_looks(struct kunit *test)
 	s64 before = 0;
 
 	rig_sim_set(rig, -3600000, "pulse_ua");
-	fsleep(20 * USEC_PER_SEC);
+	sleep_s(20);
 	EXPECT_NEAR(test, rig_sim_get(rig, "soc"), 400000, 4000);
 
 	for (int ms = 0; ms < 3500; ms += 10) {
@@ -32,13 +32,13 @@ static void pulses_draw_half_even_while_nobody_looks(struct kunit *test)
 		KUNIT_ASSERT_TRUE(test, ua == 0 || ua == -3600000);
 		edges += ua != before;
 		before = ua;
-		usleep_range(10000, 10010);
+		sleep_ms(10);
 	}
 	EXPECT_NEAR(test, edges, 100, 10);
 
 	rig_sim_set(rig, 500000, "soc");
 	rig_sim_set(rig, 1, "pulse_random");
-	fsleep(20 * USEC_PER_SEC);
+	sleep_s(20);
 	EXPECT_NEAR(test, rig_sim_get(rig, "soc"), 400000, 8000);
 	rig_sim_set(rig, 0, "pulse_ua");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "current_ua"), 0);
@@ -51,7 +51,7 @@ static void a_motor_starts_with_an_inrush(struct kunit *test)
 	rig_sim_set(rig, -12000000, "inrush_ua");
 	rig_sim_set(rig, -1000, "load_ua");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "current_ua"), -12000000);
-	msleep(1000);
+	sleep_ms(1000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "current_ua"), -1000);
 	EXPECT_NEAR(test, rig_sim_get(rig, "soc"), 490000, 20);
 }
@@ -63,10 +63,10 @@ static void the_charger_tapers_at_its_voltage(struct kunit *test)
 	rig_sim_set(rig, 1000000, "charger_ua");
 	rig_sim_set(rig, 2 * 3740000, "charger_uv");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "current_ua"), 1000000);
-	ssleep(15);
+	sleep_s(15);
 	EXPECT_NEAR(test, rig_sim_get(rig, "cell1_uv"), 3740000, 200);
 	KUNIT_EXPECT_LT(test, rig_sim_get(rig, "current_ua"), 600000);
-	ssleep(100);
+	sleep_s(100);
 	EXPECT_NEAR(test, rig_sim_get(rig, "current_ua"), 0, 1000);
 	EXPECT_NEAR(test, rig_sim_get(rig, "soc"), 550000, 1000);
 }

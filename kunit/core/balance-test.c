@@ -62,7 +62,7 @@ static void timer_opens_and_slow_sampling_does_not(struct kunit *test)
 	rig_write(rig, "0", CELL(3, "balance_switch_timer"));
 	close_switch(rig, 3);
 	close_switch(rig, 1);
-	msleep(12000);
+	sleep_ms(12000);
 
 	EXPECT_NEAR(test, rig_sim_get(rig, "cell1_bled_ms"), 6800, 220);
 	KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(1, "balance_switch_en")), 0);
@@ -87,7 +87,7 @@ static const struct guard_case {
 static void trip_guard(struct rig *rig, const struct guard_case *guard)
 {
 	rig_sim_set(rig, guard->bad, "%s", guard->control);
-	msleep(PERIOD_MS + REACTION_MS);
+	sleep_ms(PERIOD_MS + REACTION_MS);
 	KUNIT_EXPECT_FALSE_MSG(rig->test, bleeds(rig, 2), "%s", guard->control);
 
 	rig_sim_set(rig, guard->in_hysteresis, "%s", guard->control);
@@ -193,7 +193,7 @@ static void switch_beyond_a_cut_opens_when_it_heals(struct kunit *test)
 	rig_sim_set(rig, 3, "reachable_chips");
 	wait_for_scan();
 	KUNIT_EXPECT_FALSE(test, bleeds(rig, board->cells));
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 }
 
@@ -202,7 +202,7 @@ static void expect_bleeding(struct rig *rig, bool expected)
 	s64 before = rig_sim_get(rig, "cell1_bled_ms");
 
 	/* A whole round, for the chip that has them. */
-	msleep(9000);
+	sleep_ms(9000);
 	KUNIT_EXPECT_EQ(rig->test, rig_sim_get(rig, "cell1_bled_ms") > before, expected);
 }
 
@@ -284,7 +284,7 @@ static void full_stack_converges_in_time(struct kunit *test)
 	start = ktime_get();
 	rig_write(rig, "auto", "balance_mode");
 	while (!needed_ms || strcmp(rig_read(rig, "balance_status"), "done")) {
-		msleep(needed_ms ? 500 : 250);
+		sleep_ms(needed_ms ? 500 : 250);
 		if (!needed_ms && rig_sim_get(rig, "cell84_uv") <= 3710000)
 			needed_ms = rig_sim_get(rig, "cell84_bled_ms");
 		KUNIT_ASSERT_LT(test, ktime_ms_delta(ktime_get(), start), 250000);

@@ -49,7 +49,7 @@ KUNIT_ARRAY_PARAM(flips, flips, describe_flip);
 
 static void expect_true_scan(struct rig *rig, int cell)
 {
-	msleep(NEXT_SCAN_MS);
+	sleep_ms(NEXT_SCAN_MS);
 	EXPECT_NEAR(rig->test, rig_read_int(rig, CELL(cell, "raw")),
 		    rig_sim_get(rig, "cell%d_uv", cell), LSB_UV);
 }

@@ -14,7 +14,7 @@
 
 static void fall_asleep(struct campaign *c)
 {
-	msleep(STANDBY_MS);
+	sleep_ms(STANDBY_MS);
 }
 
 static bool bleeding(struct campaign *c)
@@ -85,7 +85,7 @@ static void check_round(struct campaign *c)
 {
 	struct rig *rig = c->rig;
 
-	fsleep(FIRST_SLOT_US);
+	sleep_us(FIRST_SLOT_US);
 	monitor_scan(false);
 	expect_bleeding(c);
 	monitor_count_strays(c);
@@ -217,7 +217,7 @@ static void random_inputs_read_right_or_not_at_all(struct kunit *test)
 		rig_sim_set(rig, between(&random, -100000, 300000), "chip1_die_mc");
 		rig_sim_set(rig, between(&random, -55000, 150000), "chip1_ntc1_mc");
 		rig_sim_set(rig, between(&random, 0, 5000000), "chip1_aux2_uv");
-		msleep(PERIOD_MS);
+		sleep_ms(PERIOD_MS);
 
 		for (int n = 1; n <= 4; n++) {
 			if (rig_try_read(rig, CELL(n, "raw")))

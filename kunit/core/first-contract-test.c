@@ -143,7 +143,7 @@ static void reads_and_confirms(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_read_int(rig, "%s_raw", rig_channel(rig, "chip2-aux2")), 2000001);
 
 	chain.glitch_uv = 200000;
-	msleep(600);
+	sleep_ms(600);
 	KUNIT_EXPECT_EQ(test, rig_read_int(rig, CELL(1, "raw")), 3610000);
 	KUNIT_EXPECT_EQ(test, chain.glitch_uv, 0);
 }
@@ -175,10 +175,10 @@ static void claim_keeps_the_core_off_the_bus(struct kunit *test)
 
 	KUNIT_ASSERT_EQ(test, cellmon_claim(cm), 0);
 	cellmon_scan_soon(cm);
-	msleep(100);
+	sleep_ms(100);
 	KUNIT_EXPECT_EQ(test, chain.scans, scans);
 	cellmon_release(cm);
-	msleep(100);
+	sleep_ms(100);
 	KUNIT_EXPECT_EQ(test, chain.scans, scans + 1);
 }
 
@@ -191,7 +191,7 @@ static void runs_rounds(struct kunit *test)
 	rig_write(rig, "3615000", "balance_target_voltage");
 	KUNIT_EXPECT_EQ(test, chain.target_uv, 3615000);
 	scans = chain.scans;
-	msleep(ROUND_MS * 3 / 2);
+	sleep_ms(ROUND_MS * 3 / 2);
 	KUNIT_EXPECT_EQ(test, chain.scans, scans + 1);
 	rig_write(rig, "0", "balance_target_voltage");
 	KUNIT_EXPECT_EQ(test, chain.target_uv, 0);

@@ -16,7 +16,7 @@ static void set_cell(struct rig *rig, int n, s64 uv)
 static const char *settled_status(struct rig *rig, int n)
 {
 	rig_read(rig, CELL(n, "status"));
-	msleep(HOLD_MS + 600);
+	sleep_ms(HOLD_MS + 600);
 	return rig_read(rig, CELL(n, "status"));
 }
 
@@ -57,18 +57,18 @@ static void transient_is_seen_with_no_reader(struct kunit *test)
 	rig_write(rig, "1", "events/in_voltage0-voltage1_thresh_rising_en");
 	set_cell(rig, 1, 4300000);
 	set_cell(rig, 1, 3700000);
-	msleep(2000);
+	sleep_ms(2000);
 
 	/* Reading does not use it up. */
 	for (int reader = 0; reader < 2; reader++) {
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(1, "status")), "overvoltage");
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "overvoltage");
 	}
-	msleep(HOLD_MS);
+	sleep_ms(HOLD_MS);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 
 	rig_write(rig, "0", "events/in_voltage0-voltage1_thresh_rising_en");
-	msleep(4000);
+	sleep_ms(4000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 }
 

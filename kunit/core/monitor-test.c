@@ -65,18 +65,18 @@ static void reads_share_a_scan_for_one_period(struct kunit *test)
 
 	rig_write(rig, "0.5", "sampling_frequency");
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "sampling_frequency"), "0.500000");
-	msleep(2100);
+	sleep_ms(2100);
 	rig_read(rig, CELL(1, "raw"));
 	transfers = rig_sim_get(rig, "bus_transfers");
 	rig_sim_set(rig, 3333000, "cell1_uv");
 
-	msleep(400);
+	sleep_ms(400);
 	for (int n = 1; n <= board->cells; n++)
 		KUNIT_EXPECT_GT(test, rig_read_int(rig, CELL(n, "raw")), 3600000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "bus_transfers"), transfers);
 	EXPECT_NEAR(test, rig_read_int(rig, "scan_age_ms"), 470, 70);
 
-	msleep(1600);
+	sleep_ms(1600);
 	EXPECT_NEAR(test, rig_read_int(rig, CELL(1, "raw")), 3333000, board->lsb_uv);
 	KUNIT_EXPECT_LT(test, rig_read_int(rig, "scan_age_ms"), 50);
 }
@@ -87,9 +87,9 @@ static void idle_chain_is_silent_and_asleep(struct kunit *test)
 	struct rig *rig = board_start(test);
 	s64 transfers;
 
-	msleep(4000);
+	sleep_ms(4000);
 	transfers = rig_sim_get(rig, "bus_transfers");
-	msleep(60000);
+	sleep_ms(60000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "bus_transfers"), transfers);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 
@@ -120,7 +120,7 @@ static void cut_chain_fails_only_what_is_lost(struct kunit *test)
 
 	rig_sim_set(rig, 3, "reachable_chips");
 	rig_sim_set(rig, 3456000, "cell%d_uv", board->cells);
-	msleep(3000);
+	sleep_ms(3000);
 	EXPECT_NEAR(test, rig_read_int(rig, CELL(board->cells, "raw")), 3456000, board->lsb_uv);
 	rig_write(rig, "1", "self_test");
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "self_test_result"), "pass");

@@ -40,7 +40,7 @@ static void opens_every_switch(struct kunit *test)
 		rig_sim_set(rig, 3800000, "cell4_uv");
 		KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
 		rig_write(rig, "auto", "balance_mode");
-		msleep(100);
+		sleep_ms(100);
 		KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "closed_switches"), 2);
 
 		/* The ATA6870N takes 10 ms to power down. */
@@ -61,7 +61,7 @@ static void cuts_a_battery_off(struct kunit *test)
 	struct rig *rig = rig_start(test, "ltc6803", "chips=1 cells=4 battery=1");
 
 	/* The switches close once the thermistor has settled. */
-	msleep(1000);
+	sleep_ms(1000);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "pin_charge_enable"), 1);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "pin_discharge_enable"), 1);
 

@@ -52,7 +52,7 @@ static void stream_of_cells_does_not_hide_heat(struct kunit *test)
 /* What reading cell 1 costs, once the last scan is too old. */
 static void read_costs(struct rig *rig, s64 *converted, s64 *confirmed)
 {
-	msleep(PERIOD_MS + 50);
+	sleep_ms(PERIOD_MS + 50);
 	*converted = -conversions(rig);
 	*confirmed = -counter(rig, CELLMON_COUNT_CONFIRMATIONS);
 	rig_read(rig, CELL(1, "raw"));
@@ -89,7 +89,7 @@ static void noisy_bus_is_read_twice_for_a_minute(struct kunit *test)
 
 	rig_sim_set(rig, 3, "garble_one_in");
 	for (int i = 0; i < 20 && !counter(rig, CELLMON_COUNT_CHECKSUM_ERRORS); i++) {
-		msleep(PERIOD_MS + 50);
+		sleep_ms(PERIOD_MS + 50);
 		rig_try_read(rig, CELL(1, "raw"));
 	}
 	rig_sim_set(rig, 0, "garble_one_in");
@@ -98,7 +98,7 @@ static void noisy_bus_is_read_twice_for_a_minute(struct kunit *test)
 		read_costs(rig, &converted, &confirmed);
 	KUNIT_EXPECT_EQ(test, confirmed, 1);
 
-	msleep(60000);
+	sleep_ms(60000);
 	for (int i = 0; i < 4; i++)
 		read_costs(rig, &converted, &confirmed);
 	KUNIT_EXPECT_EQ(test, confirmed, 0);
@@ -117,7 +117,7 @@ static void unconfirmed_opening_fails_and_is_retried(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, bleeds(rig, 2));
 
 	rig_sim_set(rig, -1, "stuck_mosi");
-	msleep(2 * PERIOD_MS);
+	sleep_ms(2 * PERIOD_MS);
 	KUNIT_EXPECT_FALSE(test, bleeds(rig, 2));
 	KUNIT_ASSERT_EQ(test, dev->driver->pm->suspend(dev), 0);
 	KUNIT_ASSERT_EQ(test, dev->driver->pm->resume(dev), 0);
@@ -131,7 +131,7 @@ static void watchdog_lets_a_suspend_go_ahead(struct kunit *test)
 	rig_write(rig, "1", CELL(24, "balance_switch_en"));
 	rig_sim_set(rig, 1, "reachable_chips");
 	KUNIT_ASSERT_EQ(test, dev->driver->pm->suspend(dev), 0);
-	msleep(2600);
+	sleep_ms(2600);
 	KUNIT_EXPECT_FALSE(test, bleeds(rig, 24));
 	KUNIT_ASSERT_EQ(test, dev->driver->pm->resume(dev), 0);
 }
@@ -142,7 +142,7 @@ static const char *status_after_self_test(struct rig *rig, int reachable_meanwhi
 	rig_write(rig, "1", "self_test");
 	rig_sim_set(rig, 3, "reachable_chips");
 	for (int i = 0; i < 3; i++) {
-		msleep(5500);
+		sleep_ms(5500);
 		rig_read(rig, "status");
 	}
 	return rig->text;

@@ -53,7 +53,7 @@ static inline struct rig *board_start(struct kunit *test)
 /* Long enough for the next scan, at the default rate, to have begun and ended. */
 static inline void wait_for_scan(void)
 {
-	msleep(900);
+	sleep_ms(900);
 }
 
 /* A measurement opens a switch for a moment, so one look is not enough. */
@@ -61,7 +61,7 @@ static inline bool bleeds(struct rig *rig, int n)
 {
 	s64 before = rig_sim_get(rig, "cell%d_bled_ms", n);
 
-	msleep(200);
+	sleep_ms(200);
 	return rig_sim_get(rig, "cell%d_bled_ms", n) > before;
 }
 

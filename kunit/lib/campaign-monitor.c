@@ -304,7 +304,7 @@ EXPORT_SYMBOL_GPL(monitor_count_strays);
 void monitor_healed(struct campaign *c)
 {
 	if (c->refused && c->scenario->bleeds)
-		fsleep(2 * CELLMON_WATCH_PERIOD / NSEC_PER_USEC + 100000);
+		sleep_us(2 * CELLMON_WATCH_PERIOD / NSEC_PER_USEC + 100000);
 
 	KUNIT_EXPECT_EQ_MSG(c->rig->test, monitor_count_strays(c), 0, "after %s", c->fault);
 	if (!monitor_is_balancing())

@@ -284,12 +284,12 @@ static void play_outage(struct work_struct *work)
 {
 	struct outage *outage = container_of(work, struct outage, work);
 
-	usleep_range(outage->after_us, outage->after_us + 1);
+	sleep_us(outage->after_us);
 	outage->err = cellmon_sim_set(outage->sim, outage->control, outage->on);
 	if (outage->off == outage->on)
 		return;
 
-	usleep_range(outage->for_us, outage->for_us + 1);
+	sleep_us(outage->for_us);
 	outage->err = cellmon_sim_set(outage->sim, outage->control, outage->off) ?: outage->err;
 }
 
@@ -317,7 +317,7 @@ static void interrupt_act(struct campaign *c, const struct fault *fault, unsigne
 	queue_work(system_highpri_wq, &outage.work);
 	act(c);
 	while (lasts && work_busy(&outage.work)) {
-		fsleep(LONG_OUTAGE_US / 3);
+		sleep_us(LONG_OUTAGE_US / 3);
 		prepare(c);
 		act(c);
 	}

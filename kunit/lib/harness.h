@@ -65,6 +65,22 @@ void rig_apply_overlay(struct kunit *test);
 /* Whether the kernel has logged @text since the rig was made or last plugged. */
 bool rig_logged(struct rig *rig, const char *text);
 
+/* msleep() may last an eighth longer, by when it starts, so a test would pass by chance. */
+static inline void sleep_us(unsigned long us)
+{
+	usleep_range(us, us + 1);
+}
+
+static inline void sleep_ms(unsigned long ms)
+{
+	sleep_us(ms * USEC_PER_MSEC);
+}
+
+static inline void sleep_s(unsigned long s)
+{
+	sleep_us(s * USEC_PER_SEC);
+}
+
 #define EXPECT_NEAR(test, value, expected, tolerance)					\
 	do {										\
 		s64 got_ = (value), want_ = (expected);					\

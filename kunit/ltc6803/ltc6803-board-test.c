@@ -17,7 +17,7 @@ static void temperature_waits_for_its_divider(struct kunit *test)
 	ktime_t asked;
 
 	rig_sim_set(rig, 0, "chip2_ntc1_mc");
-	msleep(5000);
+	sleep_ms(5000);
 	KUNIT_ASSERT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 
 	asked = ktime_get();
@@ -32,10 +32,10 @@ static void reset_does_not_heat_a_thermistor(struct kunit *test)
 
 	rig_sim_set(rig, 0, "chip2_ntc1_mc");
 	rig_write(rig, "1", "events/in_voltage0-voltage1_thresh_rising_en");
-	msleep(1100);
+	sleep_ms(1100);
 	rig_sim_set(rig, 1, "chip2_reset");
 	for (int step = 0; step < 8; step++) {
-		msleep(200);
+		sleep_ms(200);
 		EXPECT_NEAR(test, read_mc(rig, "chip2-ntc1"), 0, 200);
 	}
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "chip-reset");
@@ -60,7 +60,7 @@ static void multiplexer_gives_eight_thermistors(struct kunit *test)
 		for (int n = 0; n < 16; n++)
 			rig_sim_set(rig, probe_mc(n / 8 + 1, n / 4 % 2 + 1, n % 4 + 1),
 				    "chip%d_ntc%d_%d_mc", n / 8 + 1, n / 4 % 2 + 1, n % 4 + 1);
-		msleep(8000);
+		sleep_ms(8000);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_gpio1_driven") +
 				rig_sim_get(rig, "chip1_gpio2_driven"), 0);
@@ -80,11 +80,11 @@ static void multiplexed_thermistor_guards_balancing(struct kunit *test)
 	struct rig *rig = start(test, "cells=4 thermistors=both multiplexer=4");
 
 	rig_write(rig, "1", CELL(2, "balance_switch_en"));
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell2_bleeding"), 1);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell2_closures"), 1);
 	rig_sim_set(rig, 70000, "chip1_ntc2_3_mc");
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "closed_switches"), 0);
 }
 
@@ -94,10 +94,10 @@ static void multiplexed_thermistor_has_its_own_limits(struct kunit *test)
 
 	rig_write(rig, "35000", "events/%s_thresh_rising_value", rig_channel(rig, "chip1-ntc1-3"));
 	rig_sim_set(rig, 40000, "chip1_ntc1_2_mc");
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 	rig_sim_set(rig, 40000, "chip1_ntc1_3_mc");
-	msleep(3000);
+	sleep_ms(3000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "overtemperature");
 }
 
@@ -133,7 +133,7 @@ static void cells_may_skip_inputs(struct kunit *test)
 
 	for (int n = 1; n <= 8; n++)
 		rig_sim_set(rig, 3600000 + n * 15000, "cell%d_uv", n);
-	msleep(550);
+	sleep_ms(550);
 	for (int n = 1; n <= 8; n++)
 		expect_cell(rig, n, 3600000 + n * 15000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
@@ -156,10 +156,10 @@ static void cell_on_a_top_input_is_noticed(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_cell10"), 1);
 
 	rig_sim_set(rig, 3700000, "cell11_uv");
-	msleep(30100);
+	sleep_ms(30100);
 	for (int scan = 0; scan < 2; scan++) {
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "unwatched-cell");
-		msleep(550);
+		sleep_ms(550);
 	}
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "0x7ff"));
 }
@@ -198,7 +198,7 @@ static void lines_rest_high(struct kunit *test)
 
 		expect_fresh(rig, 24, 3720000);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "idle_lines_ua"), 0);
-		msleep(5000);
+		sleep_ms(5000);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "idle_lines_ua"), 0);
 		rig_finish(rig);
@@ -253,7 +253,7 @@ static void silent_addressed_chip_fails_alone(struct kunit *test)
 	for (int silent = 1; silent <= 3; silent++) {
 		for (int chip = 1; chip <= 3; chip++)
 			rig_sim_set(rig, chip == silent, "chip%d_silent", chip);
-		msleep(550);
+		sleep_ms(550);
 		KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(4 * silent, "raw")), -EIO);
 		for (int chip = 1; chip <= 3; chip++)
 			if (chip != silent)

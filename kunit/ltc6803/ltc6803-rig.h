@@ -20,7 +20,7 @@ static inline void expect_cell(struct rig *rig, int n, s64 uv)
 static inline void expect_fresh(struct rig *rig, int n, s64 uv)
 {
 	rig_sim_set(rig, uv, "cell%d_uv", n);
-	msleep(550);
+	sleep_ms(550);
 	expect_cell(rig, n, uv);
 }
 

@@ -139,7 +139,7 @@ static void lost_start_never_gives_old_results(struct kunit *test)
 	}
 
 	rig_sim_set(rig, 1000, "chip2_lose_starts");
-	msleep(550);
+	sleep_ms(550);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(15, "raw")), -EIO);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(25, "raw")), 0);
 }
@@ -155,18 +155,18 @@ static void lost_start_never_streams_old_results(struct kunit *test)
 	rig_sim_set(rig, 3690000, "cell15_uv");
 	rig_write(rig, "1", "scan_elements/" CELL(15, "en"));
 	rig_write(rig, "1", "buffer/enable");
-	msleep(750);
+	sleep_ms(750);
 	while (!iio_pop_from_buffer(buffer, &sample))
 		;
 
 	rig_sim_set(rig, 3696000, "cell15_uv");
 	rig_sim_set(rig, 1, "chip2_lose_starts");
-	msleep(500);
+	sleep_ms(500);
 	KUNIT_ASSERT_EQ(test, iio_pop_from_buffer(buffer, &sample), 0);
 	KUNIT_EXPECT_EQ(test, sample, 3696000);
 
 	rig_sim_set(rig, 1000, "chip2_lose_starts");
-	msleep(1000);
+	sleep_ms(1000);
 	KUNIT_EXPECT_NE(test, iio_pop_from_buffer(buffer, &sample), 0);
 }
 
@@ -185,20 +185,20 @@ static void damaged_start_is_converted_again(struct kunit *test)
 	}
 	rig_sim_set(rig, 0x3f, "swap_to");
 	rig_sim_set(rig, 0x30, "swap_from");
-	msleep(550);
+	sleep_ms(550);
 	EXPECT_NEAR(test, rig_read_int(rig, "%s_raw", rig_channel(rig, "chip1-die")), 30000, 300);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 
 	/* A stream of cells has no Clear. */
 	rig_write(rig, "1", "scan_elements/" CELL(15, "en"));
 	rig_write(rig, "1", "buffer/enable");
-	msleep(750);
+	sleep_ms(750);
 	while (!iio_pop_from_buffer(cm->indio_dev->buffer, &sample))
 		;
 	rig_sim_set(rig, uv += 6000, "cell15_uv");
 	rig_sim_set(rig, 0x11, "swap_to");
 	rig_sim_set(rig, 0x10, "swap_from");
-	msleep(500);
+	sleep_ms(500);
 	KUNIT_ASSERT_EQ(test, iio_pop_from_buffer(cm->indio_dev->buffer, &sample), 0);
 	KUNIT_EXPECT_EQ(test, sample, uv);
 	rig_write(rig, "0", "buffer/enable");
@@ -220,13 +220,13 @@ static void shutdown_late_in_a_conversion_leaves_no_wrong_cell(struct kunit *tes
 	for (int us = 17500; us < 20000; us += 150) {
 		for (int i = 0; i < 2; i++) {
 			cellmon_scan_soon(cm);
-			msleep(200);
+			sleep_ms(200);
 		}
 		cellmon_scan_soon(cm);
-		usleep_range(us, us + 1);
+		sleep_us(us);
 		rig_sim_set(rig, 160000, "chip1_die_mc");
 		rig_sim_set(rig, 30000, "chip1_die_mc");
-		msleep(200);
+		sleep_ms(200);
 
 		if (rig_try_read(rig, CELL(12, "raw")))
 			refused++;
@@ -270,11 +270,11 @@ static void watchdog_opens_when_the_host_is_cut_off(struct kunit *test)
 	struct rig *rig = start(test, "chips=2");
 
 	rig_write(rig, "1", CELL(20, "balance_switch_en"));
-	msleep(10000);
+	sleep_ms(10000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_watchdog_resets"), 0);
 
 	rig_sim_set(rig, 1, "reachable_chips");
-	msleep(1100);
+	sleep_ms(1100);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_watchdog_resets"), 1);
 	rig_sim_set(rig, 2, "reachable_chips");
 	wait_for_scan();
@@ -305,7 +305,7 @@ static void clear_is_no_thermal_shutdown(struct kunit *test)
 	rig_sim_set(rig, 1, "clear_sets_thsd");
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
 	rig_write(rig, "1", "self_test");
-	msleep(2000);
+	sleep_ms(2000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 	rig_write(rig, "1", CELL(1, "balance_switch_en"));
 
@@ -399,7 +399,7 @@ static void failed_self_test_stops_balancing(struct kunit *test)
 	rig_write(rig, "auto", "balance_mode");
 	rig_sim_set(rig, 1, "chip1_mux_fault");
 	rig_write(rig, "1", "self_test");
-	msleep(6000);
+	sleep_ms(6000);
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "self-test-failed");
 	KUNIT_EXPECT_STREQ(test, rig_read(rig, "balance_status"), "blocked:self-test-failed");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell2_closures"), 1);
@@ -448,7 +448,7 @@ static void gpio_pins_work_through_standby(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, gpiod_direction_output(pin, 1), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 0);
 	gpiod_set_value_cansleep(pin, 0);
-	msleep(5000);
+	sleep_ms(5000);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 1);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio1_driven"), 0);
@@ -487,7 +487,7 @@ static void shutdown_releases_the_gpio_pins(struct kunit *test)
 	struct device *dev = cellmon_sim_device(rig->sim);
 
 	KUNIT_EXPECT_EQ(test, gpiod_direction_output(pin, 0), 0);
-	msleep(2000);
+	sleep_ms(2000);
 	to_spi_driver(dev->driver)->shutdown(to_spi_device(dev));
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_gpio2_driven"), 0);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 0);

@@ -29,13 +29,13 @@ static void open_wires_are_errors_not_voltages(struct kunit *test)
 		/* Without a filter it shows at once; with one, at the periodic check. */
 		rig_sim_set(rig, i % 2 ? 1000 : 0, "filter_nf");
 		rig_sim_set(rig, 1, "cell%d_open_wire", wire);
-		msleep(i % 2 ? 30000 : 550);
+		sleep_ms(i % 2 ? 30000 : 550);
 		expect_open_wire(rig, wire, 19);
 		KUNIT_EXPECT_STREQ(test, rig_read(rig, CELL(wire ?: 1, "status")), "open-wire");
 		KUNIT_EXPECT_EQ(test, rig_try_write(rig, "1", CELL(4, "balance_switch_en")), -EIO);
 
 		rig_sim_set(rig, 0, "cell%d_open_wire", wire);
-		msleep(2100);
+		sleep_ms(2100);
 		expect_cell(rig, wire ?: 1, rig_sim_get(rig, "cell%d_uv", wire ?: 1));
 	}
 }
@@ -50,7 +50,7 @@ static void open_wire_between_low_cells(struct kunit *test)
 	rig_sim_set(rig, 1, "cell3_open_wire");
 	for (int nf = 0; nf <= 100; nf += 50) {
 		rig_sim_set(rig, nf, "filter_nf");
-		msleep(2100);
+		sleep_ms(2100);
 		expect_open_wire(rig, 3, 6);
 	}
 }
@@ -63,7 +63,7 @@ static void two_open_wires_fail_three_cells(struct kunit *test)
 		rig_sim_set(rig, nf, "filter_nf");
 		rig_sim_set(rig, 1, "cell3_open_wire");
 		rig_sim_set(rig, 1, "cell4_open_wire");
-		msleep(30100);
+		sleep_ms(30100);
 		for (int n = 1; n <= 6; n++)
 			KUNIT_EXPECT_EQ_MSG(test, rig_try_read(rig, CELL(n, "raw")),
 					    n >= 3 && n <= 5 ? -EIO : 0, "cell %d, %d nF", n, nf);
@@ -90,7 +90,7 @@ static void drained_wire_stays_open(struct kunit *test)
 	rig_sim_set(rig, 1000, "filter_nf");
 	rig_sim_set(rig, 1, "cell2_open_wire");
 	for (int check = 0; check < 6; check++) {
-		msleep(2100);
+		sleep_ms(2100);
 		expect_open_wire(rig, 2, 4);
 	}
 }

@@ -60,13 +60,13 @@ static void expect_open(struct kunit *test, const struct wire_case *wire, u32 wi
 	KUNIT_EXPECT_EQ_MSG(test, cells_at_open_wires(rig, wire->cells), cells, "wires %x", wires);
 
 	/* The next check starts from where this one has left the wire. */
-	msleep(RECHECK_MS);
+	sleep_ms(RECHECK_MS);
 	KUNIT_EXPECT_EQ_MSG(test, rig_try_read(rig, CELL(ffs(cells), "raw")), -EIO, "wires %x",
 			    wires);
 
 	for (int n = 0; n <= wire->cells; n++)
 		set_wire(rig, n, false);
-	msleep(RECHECK_MS);
+	sleep_ms(RECHECK_MS);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(ffs(cells), "raw")), 0);
 	rig_finish(rig);
 }
@@ -133,7 +133,7 @@ static void expect_cell_to_stay_failed(struct rig *rig, int n)
 {
 	for (int i = 0; i < 16; i++) {
 		KUNIT_ASSERT_EQ_MSG(rig->test, rig_try_read(rig, CELL(n, "raw")), -EIO, "%d", i);
-		msleep(RECHECK_MS);
+		sleep_ms(RECHECK_MS);
 	}
 }
 
@@ -154,7 +154,7 @@ static void pulsed_load_does_not_mend_a_sum(struct kunit *test)
 	struct rig *rig = start(test, "ltc6804", "chips=1 thermistors=none");
 
 	rig_sim_set(rig, 150000, "chip1_adc2_offset_uv");
-	msleep(RECHECK_MS);
+	sleep_ms(RECHECK_MS);
 	KUNIT_ASSERT_STREQ(test, fresh_status(rig), "self-test-failed");
 	start_pulses(rig, 2000, 12000, 75000);
 	expect_cell_to_stay_failed(rig, 7);
@@ -170,13 +170,13 @@ static void wrong_sum_fails_the_chip_without_a_self_test(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, fresh_status(rig), "ok");
 
 	rig_sim_set(rig, 150000, "chip2_adc2_offset_uv");
-	msleep(RECHECK_MS);
+	sleep_ms(RECHECK_MS);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(part->inputs + 1, "raw")), -EIO);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(part->inputs, "raw")), 0);
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "chip2: its sum of cells is"));
 
 	rig_sim_set(rig, 0, "chip2_adc2_offset_uv");
-	msleep(RECHECK_MS);
+	sleep_ms(RECHECK_MS);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(part->inputs + 1, "raw")), 0);
 }
 

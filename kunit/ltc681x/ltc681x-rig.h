@@ -57,7 +57,7 @@ static inline struct rig *start_part(struct kunit *test, const char *options)
 
 static inline void expire_scan(void)
 {
-	fsleep(1100);
+	sleep_us(1100);
 }
 
 static inline void expect_cell(struct rig *rig, int n, s64 uv)

@@ -84,7 +84,7 @@ static void every_input_reads_its_own_value(struct kunit *test)
 	rig_sim_set(rig, -20000, "chip2_ntc1_mc");
 	rig_sim_set(rig, 85000, "chip2_die_mc");
 	rig_write(rig, "1", "sampling_frequency");
-	msleep(1100);
+	sleep_ms(1100);
 
 	EXPECT_NEAR(test, read_label(rig, "chip2-ntc1"), -20000, 100);
 	EXPECT_NEAR(test, read_label(rig, "chip2-die"), 85000, 20);
@@ -166,7 +166,7 @@ static void every_filter(struct kunit *test)
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_filter_hz"), normal[i]);
 
 		stream_one_cell(rig, "1");
-		msleep(400);
+		sleep_ms(400);
 		KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip1_filter_hz"), modes[i]);
 		rig_write(rig, "0", "buffer/enable");
 		rig_write(rig, "1000", "sampling_frequency");
@@ -246,7 +246,7 @@ static void longest_chain_wakes_without_a_lost_command(struct kunit *test)
 
 	rig_sim_set(rig, 6700, "chip9_idle_us");
 	for (unsigned int i = 0; i < ARRAY_SIZE(pause_us); i++) {
-		fsleep(pause_us[i]);
+		sleep_us(pause_us[i]);
 		if (!i)
 			KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip32_state"), 0);
 		expect_fresh(rig, 32, 3700000 + 1000 * i);
@@ -263,7 +263,7 @@ static void chain_without_ripple_loses_commands_once(struct kunit *test)
 	rig_sim_set(rig, 0, "wake_ripple");
 	for (int i = 0; i < 4; i++) {
 		missed = i == 2 ? rig_sim_get(rig, "missed_commands") : missed;
-		msleep(i == 3 ? 3500 : 20);
+		sleep_ms(i == 3 ? 3500 : 20);
 		expect_fresh(rig, 12, 3700000 + 1000 * i);
 	}
 	KUNIT_EXPECT_GT(test, missed, 0);
@@ -278,11 +278,11 @@ static void reset_is_noticed_in_the_fastest_stream(struct kunit *test)
 	rig_write(rig, "27000", FILTER);
 	rig_sim_set(rig, 2700, "reference_us");
 	stream_one_cell(rig, "20");
-	msleep(125);
+	sleep_ms(125);
 	rig_sim_set(rig, 160000, "chip8_die_mc");
 	rig_sim_set(rig, 60000, "chip8_die_mc");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 7);
-	msleep(50);
+	sleep_ms(50);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "awake_chips"), 8);
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig_read(rig, "status"), "die-shutdown"));
 	rig_write(rig, "0", "buffer/enable");
@@ -325,7 +325,7 @@ static void sixteen_addressed_chips(struct kunit *test)
 static void wait_for_status_to_clear(struct rig *rig)
 {
 	for (int i = 0; i < 2 && strcmp(fresh_status(rig), "ok"); i++)
-		msleep(5100);
+		sleep_ms(5100);
 	KUNIT_ASSERT_STREQ(rig->test, fresh_status(rig), "ok");
 }
 
@@ -397,7 +397,7 @@ static void balancing_skews_no_reading(struct kunit *test)
 
 	/* A switch that will not open leaves no reading to be had. */
 	rig_sim_set(rig, 1000, "chip1_lose_writes");
-	msleep(550);
+	sleep_ms(550);
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, CELL(2, "raw")), -EIO);
 	KUNIT_EXPECT_EQ(test, rig_try_write(rig, "0", CELL(1, "balance_switch_en")), -EIO);
 	rig_sim_set(rig, 0, "chip1_lose_writes");
@@ -415,7 +415,7 @@ static void reset_that_opens_a_switch_skews_no_reading(struct kunit *test)
 	rig_sim_set(rig, 50000, "settle_us");
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, slow_filter));
 	rig_write(rig, "1", CELL(2, "balance_switch_en"));
-	msleep(100);
+	sleep_ms(100);
 
 	rig_sim_set(rig, 1, "chip1_reset");
 	scan_anew(rig, "7000");
@@ -464,7 +464,7 @@ static void switches_do_not_outlive_the_host(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "cell36_bleeding"), 1);
 
 	rig_sim_set(rig, 1, "reachable_chips");
-	msleep(2300);
+	sleep_ms(2300);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "chip2_dcc"), 0);
 	expect_fresh(rig, 1, rig_sim_get(rig, "cell1_uv"));
 
@@ -479,7 +479,7 @@ static void expect_thermistors(struct rig *rig, int positions, int base_mc)
 
 	for (int n = 1; n <= positions; n++)
 		rig_sim_set(rig, base_mc + 1000 * n, "chip2_ntc1_%d_mc", n);
-	msleep(2500);
+	sleep_ms(2500);
 	for (int n = 1; n <= positions; n++) {
 		snprintf(label, sizeof(label), "chip2-ntc1-%d", n);
 		EXPECT_NEAR(rig->test, read_label(rig, label), base_mc + 1000 * n, 100);
@@ -521,7 +521,7 @@ static void multiplexed_thermistors(struct kunit *test)
 	/* A selection that fails leaves another thermistor on the input. */
 	rig_sim_set(rig, mux->mask, "%s", mux->fault);
 	rig_sim_set(rig, 40000, "chip1_ntc1_2_mc");
-	msleep(2500);
+	sleep_ms(2500);
 	snprintf(label, sizeof(label), "chip2-ntc1-%d", mux->positions);
 	/* Not ERANGE: the driver must know, whatever the input happens to show. */
 	KUNIT_EXPECT_EQ(test, rig_try_read(rig, "%s_raw", rig_channel(rig, label)), mux->err);

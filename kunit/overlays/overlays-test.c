@@ -41,7 +41,7 @@ static const void *every_overlay(const void *previous, char *desc)
 static void remove_overlay(void *id)
 {
 	/* A device holds its node until its links have been freed. */
-	msleep(100);
+	sleep_ms(100);
 	of_overlay_remove(id);
 }
 
@@ -158,7 +158,7 @@ static void check_battery(struct rig *rig, struct device_node *monitor, struct d
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, release_driver, &battery->dev), 0);
 	KUNIT_ASSERT_EQ_MSG(test, device_attach(&battery->dev), 1, "no driver took %pOF", node);
 	snprintf(rig->dir, sizeof(rig->dir), "/sys/class/power_supply/%s", dev_name(&battery->dev));
-	msleep(5000);
+	sleep_ms(5000);
 
 	for (int n = 1; n <= count_cells(monitor); n++)
 		stack_uv += CELL_UV(n);
@@ -194,7 +194,7 @@ static void check_smart_battery(struct rig *rig, struct device_node *node)
 	client = i2c_new_client_device(i2c_verify_adapter(dev), &info);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, client);
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, unregister_client, client), 0);
-	msleep(3000);
+	sleep_ms(3000);
 
 	dev = device_find_child(&client->dev, NULL, is_supply);
 	KUNIT_ASSERT_NOT_NULL_MSG(test, dev, "no driver took %pOF", node);

@@ -140,14 +140,14 @@ static void each_insertion_is_challenged_once(struct kunit *test)
 
 	add_key(test, ANY_SLOT, HMAC_KEY);
 	rig = pack_start(test, "sb202", "");
-	msleep(3 * POLL_MS);
+	sleep_ms(3 * POLL_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "auth_challenges"), 1);
 
 	/* A copy that shows the same identity does not inherit the verdict. */
 	pack_set(rig, "reachable_chips", 0);
 	EXPECT_TEXT(rig, "authentication_result", "unknown");
 	EXPECT_REFUSED(rig, "1", "authenticate", -ENODEV);
-	msleep(100);
+	sleep_ms(100);
 	counter = count_uevents(test);
 	KUNIT_ASSERT_EQ(test, cellmon_sim_write(rig->sim, "auth_answer", "wrong"), 0);
 	rig_sim_set(rig, 1, "reachable_chips");
@@ -157,13 +157,13 @@ static void each_insertion_is_challenged_once(struct kunit *test)
 
 	rig_sim_set(rig, 2, "swap");
 	KUNIT_ASSERT_EQ(test, cellmon_sim_write(rig->sim, "auth_answer", "good"), 0);
-	msleep(2 * POLL_MS);
+	sleep_ms(2 * POLL_MS);
 	expect_verdict(rig, true);
 
 	/* A fake of another size, with the same serial number. */
 	rig_sim_set(rig, 4, "cells");
 	KUNIT_ASSERT_EQ(test, cellmon_sim_write(rig->sim, "auth_answer", "wrong"), 0);
-	msleep(2 * POLL_MS);
+	sleep_ms(2 * POLL_MS);
 	expect_verdict(rig, false);
 }
 

@@ -107,7 +107,7 @@ static void the_properties_of_mainline(struct kunit *test)
 	rig_sim_set(rig, 0, "reachable_chips");
 	rig_sim_set(rig, 1, "swap");
 	rig_sim_set(rig, 1, "reachable_chips");
-	msleep(CACHE_MS);
+	sleep_ms(CACHE_MS);
 	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek", 0x03), 0x4000);
 
 	pack_fix(rig, "0x0e bad-pec");
@@ -123,7 +123,7 @@ static void the_properties_of_mainline(struct kunit *test)
 	rig_sim_set(rig, 800, "current_ma");
 	KUNIT_EXPECT_EQ(test, uevents_within(counter, 5000), 1);
 	before = rig_sim_get(rig, "bus_transfers");
-	msleep(POLL_MS);
+	sleep_ms(POLL_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "bus_transfers"), before);
 }
 

@@ -37,7 +37,7 @@ static inline void pack_plug_with(struct rig *rig, const struct property_entry *
 	KUNIT_ASSERT_TRUE(rig->test, rig_plug(rig, properties));
 	snprintf(rig->dir, sizeof(rig->dir), "/sys/class/power_supply/sbs-gauge-%s",
 		 dev_name(cellmon_sim_device(rig->sim)));
-	msleep(50);
+	sleep_ms(50);
 }
 
 static inline void pack_plug(struct rig *rig)
@@ -67,7 +67,7 @@ static inline struct rig *pack_start_quiet(struct kunit *test, const char *board
 
 static inline void outlast_cache(void)
 {
-	msleep(CACHE_MS + 10);
+	sleep_ms(CACHE_MS + 10);
 }
 
 /* @lines go to the model's "registers" control; a semicolon separates them. */
@@ -178,7 +178,7 @@ static inline struct uevent_counter *count_uevents(struct kunit *test)
 /* How many have come since the last call, waiting @ms for more. */
 static inline int uevents_within(struct uevent_counter *counter, unsigned int ms)
 {
-	msleep(ms);
+	sleep_ms(ms);
 
 	return atomic_xchg(&counter->count, 0);
 }

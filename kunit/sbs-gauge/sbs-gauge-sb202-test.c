@@ -139,7 +139,7 @@ static void files_follow_the_pack(struct kunit *test)
 	rig_sim_set(rig, 1, "swap");
 	rig_sim_set(rig, 2, "cells");
 	rig_sim_set(rig, 1, "thermistors");
-	msleep(2 * POLL_MS);
+	sleep_ms(2 * POLL_MS);
 	EXPECT_UNREADABLE(rig, "cell3_voltage", -ENOENT);
 	EXPECT_UNREADABLE(rig, "ntc2_temp", -ENOENT);
 	EXPECT_UNREADABLE(rig, iio_file(rig, "in_temp2_raw"), -ENOENT);
@@ -157,7 +157,7 @@ static void a_swap_for_another_size_is_noticed(struct kunit *test)
 	struct rig *rig = pack_start(test, "sb202", "cells=2");
 
 	rig_sim_set(rig, 4, "cells");
-	msleep(2 * POLL_MS);
+	sleep_ms(2 * POLL_MS);
 	EXPECT_TEXT(rig, "model_name", "SB202-4 - four cells");
 	EXPECT_INT(rig, "cell4_voltage", 3830000);
 	EXPECT_INT(rig, "constant_charge_voltage_max", 16800000);
@@ -166,7 +166,7 @@ static void a_swap_for_another_size_is_noticed(struct kunit *test)
 	EXPECT_INT(rig, "constant_charge_voltage_max", 12600000);
 
 	pack_fix(rig, "0x21 text Custom");
-	msleep(2 * POLL_MS);
+	sleep_ms(2 * POLL_MS);
 	pack_set(rig, "cells", 4);
 	EXPECT_INT(rig, "constant_charge_voltage_max", 16800000);
 }
@@ -178,7 +178,7 @@ static int count_of_trips(struct rig *rig, int trips)
 
 	for (int i = 0; i < trips; i++) {
 		rig_sim_set(rig, 1, "protection_triggered");
-		msleep(1370);
+		sleep_ms(1370);
 	}
 
 	return rig_read_int(rig, "protection_events") - before;
@@ -201,7 +201,7 @@ static void every_trip_is_counted_on_request(struct kunit *test)
 	EXPECT_REFUSED(rig, "2", "watch_trips", -EINVAL);
 	rig_write(rig, "0", "watch_trips");
 	transfers = rig_sim_get(rig, "bus_transfers");
-	msleep(POLL_MS);
+	sleep_ms(POLL_MS);
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "bus_transfers"), transfers);
 }
 
@@ -319,7 +319,7 @@ static void storage_mode_shows_and_is_undone(struct kunit *test)
 	rig_write(rig, "normal", "storage_mode");
 	EXPECT_TEXT(rig, "storage_mode", "normal");
 	rig_write(rig, "power-off", "storage_mode");
-	msleep(3 * POLL_MS);
+	sleep_ms(3 * POLL_MS);
 	EXPECT_TEXT(rig, "storage_mode", "power-off");
 	EXPECT_TEXT(rig, "health", "Unspecified failure");
 	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "discharge_fet"), 0);

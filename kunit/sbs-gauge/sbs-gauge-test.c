@@ -198,7 +198,7 @@ static void cells_show_only_if_they_add_up(struct kunit *test)
 
 		rig_sim_set(rig, i, "swap");
 		pack_fix(rig, misfits[i]);
-		msleep(2 * POLL_MS);
+		sleep_ms(2 * POLL_MS);
 		iio = device_find_child(cellmon_sim_device(rig->sim), NULL, is_iio_device);
 		KUNIT_EXPECT_NULL_MSG(test, iio, "%s", misfits[i]);
 		put_device(iio);

@@ -21,11 +21,11 @@ static void readings_are_cached_for_a_second(struct kunit *test)
 	EXPECT_INT(rig, "current_now", -1200000);
 	before = transfers(rig);
 	rig_sim_set(rig, 500, "current_ma");
-	msleep(CACHE_MS - 100);
+	sleep_ms(CACHE_MS - 100);
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig_read(rig, "uevent"), "CURRENT_NOW=-1200000"));
 	KUNIT_EXPECT_EQ(test, transfers(rig), before);
 
-	msleep(110);
+	sleep_ms(110);
 	EXPECT_INT(rig, "current_now", 500000);
 	KUNIT_EXPECT_EQ(test, pack_peek(rig, "peek_reads", 0x21), names);
 }
@@ -35,7 +35,7 @@ static void with_no_polling_the_bus_is_idle(struct kunit *test)
 	struct rig *rig = pack_start_quiet(test, "sb202", "detect=1 alert=1");
 	s64 before = transfers(rig);
 
-	ssleep(60);
+	sleep_s(60);
 	KUNIT_EXPECT_EQ(test, transfers(rig), before);
 
 	EXPECT_REFUSED(rig, "999", "poll_interval_ms", -ERANGE);
@@ -43,7 +43,7 @@ static void with_no_polling_the_bus_is_idle(struct kunit *test)
 	EXPECT_INT(rig, "poll_interval_ms", 0);
 	rig_write(rig, "1000", "poll_interval_ms");
 	before = pack_peek(rig, "peek_reads", 0x16);
-	msleep(10500);
+	sleep_ms(10500);
 	EXPECT_NEAR(test, pack_peek(rig, "peek_reads", 0x16) - before, 10, 1);
 }
 
@@ -100,7 +100,7 @@ static void the_detect_line_needs_no_polling(struct kunit *test)
 	rig_sim_set(rig, 0, "reachable_chips");
 	KUNIT_EXPECT_EQ(test, uevents_within(counter, 100), 1);
 	EXPECT_INT(rig, "present", 0);
-	ssleep(20);
+	sleep_s(20);
 	KUNIT_EXPECT_EQ(test, transfers(rig), before);
 
 	/* A pack that takes a while to start. */
@@ -204,12 +204,12 @@ static void nothing_outlives_unbind(struct kunit *test)
 
 		rig_sim_set(rig, 0, "reachable_chips");
 		rig_sim_set(rig, 1, "reachable_chips");
-		msleep(ms);
+		sleep_ms(ms);
 		rig_unplug(rig);
 
 		before = transfers(rig);
 		KUNIT_EXPECT_EQ(test, kernel_read(file, rig->text, 16, &position), -ENODEV);
-		msleep(2 * POLL_MS);
+		sleep_ms(2 * POLL_MS);
 		KUNIT_EXPECT_EQ(test, transfers(rig), before);
 	}
 }

@@ -67,7 +67,7 @@ static inline int fake_get(struct power_supply *supply, enum power_supply_proper
 
 	value->intval = fake->values[property];
 	if (property == P(VOLTAGE_NOW) && READ_ONCE(fake->hang_ms))
-		msleep(xchg(&fake->hang_ms, 0));
+		sleep_ms(xchg(&fake->hang_ms, 0));
 
 	return value->intval == NO_DATA ? -ENODATA : 0;
 }
@@ -109,7 +109,7 @@ static inline struct fake *fake_create(struct kunit *test, const struct setting 
 	fake->supply = devm_power_supply_register(dev, &fake->desc, &config);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, fake->supply);
 	/* The class takes the parent's lock for its first uevent. */
-	msleep(50);
+	sleep_ms(50);
 
 	return fake;
 }
@@ -117,7 +117,7 @@ static inline struct fake *fake_create(struct kunit *test, const struct setting 
 static inline void fake_set(struct fake *fake, enum power_supply_property property, int value)
 {
 	fake->values[property] = value;
-	msleep(REFRESH_MS);
+	sleep_ms(REFRESH_MS);
 }
 
 /* Four cells of 3.7 V, with 6 of 8 Ah left, giving 2 A. */

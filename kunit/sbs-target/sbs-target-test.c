@@ -35,7 +35,7 @@ static void every_command(struct kunit *test)
 	}
 
 	fake->model = "0123456789abcdef0123456789ABCDEF and more";
-	msleep(REFRESH_MS);
+	sleep_ms(REFRESH_MS);
 	KUNIT_EXPECT_STREQ(test, read_text(bus, 0x21), "0123456789abcdef0123456789ABCDEF");
 }
 
@@ -135,7 +135,7 @@ static void alarms(struct kunit *test)
 	/* A supply that announces a change is read at once. */
 	fake->values[P(CONSTANT_CHARGE_CURRENT)] = 0;
 	power_supply_changed(fake->supply);
-	msleep(20);
+	sleep_ms(20);
 	expect_word(bus, 0x16, 0x40c0);
 }
 
@@ -231,11 +231,11 @@ static void lost_and_stale_readings(struct kunit *test)
 
 	/* The supply's driver hangs, and so does the work that reads it. */
 	WRITE_ONCE(fake->hang_ms, 5000);
-	msleep(1500);
+	sleep_ms(1500);
 	expect_word(bus, 0x09, 16000);
-	msleep(520);
+	sleep_ms(520);
 	expect_lost(bus);
-	msleep(4000);
+	sleep_ms(4000);
 	expect_word(bus, 0x09, 16000);
 }
 
@@ -273,7 +273,7 @@ static void a_device_tree_names_the_battery(struct kunit *test)
 	expect_word(bus, 0x1a, -EIO);
 
 	device_set_node(fake->supply->dev.parent, of_fwnode_handle(battery));
-	msleep(REFRESH_MS);
+	sleep_ms(REFRESH_MS);
 	expect_word(bus, 0x09, 16000);
 
 	i2c_unregister_device(client);
@@ -293,7 +293,7 @@ static void a_real_stack(struct kunit *test)
 	rig_sim_set(rig, 3600000, "cell1_uv");
 	rig_sim_set(rig, 3750000, "cell3_uv");
 	KUNIT_ASSERT_TRUE(test, rig_plug(rig, NULL));
-	msleep(2000);
+	sleep_ms(2000);
 	EXPECT_NEAR(test, read_word(bus, 0x3f), 3600, 2);
 	EXPECT_NEAR(test, read_word(bus, 0x3d), 3750, 2);
 	expect_word(bus, 0x3c, 0);
@@ -301,23 +301,23 @@ static void a_real_stack(struct kunit *test)
 	KUNIT_EXPECT_GT(test, read_word(bus, 0x14), 0);
 
 	rig_sim_set(rig, 0, "reachable_chips");
-	msleep(2000);
+	sleep_ms(2000);
 	expect_lost(bus);
 	expect_word(bus, 0x3f, -EIO);
 	rig_sim_set(rig, 1, "reachable_chips");
-	msleep(2000);
+	sleep_ms(2000);
 	EXPECT_NEAR(test, read_word(bus, 0x3f), 3600, 2);
 
 	/* It stays on the bus without its battery. */
 	rig_write(rig, name, "/sys/bus/platform/drivers/cellmon-battery/unbind");
-	msleep(REFRESH_MS);
+	sleep_ms(REFRESH_MS);
 	expect_lost(bus);
 	rig_write(rig, name, "/sys/bus/platform/drivers/cellmon-battery/bind");
-	msleep(2000);
+	sleep_ms(2000);
 	expect_word(bus, 0x16, 0x00c0);
 
 	rig_sim_set(rig, 4400000, "cell3_uv");
-	msleep(2000);
+	sleep_ms(2000);
 	KUNIT_EXPECT_EQ(test, read_word(bus, 0x16) & 0xd800, 0xc000);
 	expect_word(bus, 0x14, 0);
 }
@@ -331,7 +331,7 @@ static void a_tall_stack_for_a_heavy_load(struct kunit *test)
 	rig_sim_set(bus->rig, -35000000, "load_ua");
 	rig_sim_set(bus->rig, 1000, "resistance_uohm");
 	KUNIT_ASSERT_TRUE(test, rig_plug(bus->rig, NULL));
-	msleep(3000);
+	sleep_ms(3000);
 	expect_word(bus, 0x1a, 0x1031);
 	expect_word(bus, 0x0a, (u16)-3500);
 	expect_word(bus, 0x3f, -EIO);
