@@ -15,6 +15,7 @@
 #define AXIS_COLUMNS	6
 #define RULER_STEP	10
 #define EIGHTHS		8
+#define LONGEST_CELL_LIST	24
 /* The scale's ends are multiples of this, so that noise does not move it. */
 #define SCALE_STEP_UV	10000
 
@@ -30,10 +31,19 @@ static void start_row(struct chart *chart)
 	printf("\033[%u;1H\033[K", ++chart->row);
 }
 
+/* A long line goes on from a space, while the screen has rows left. */
 static void print_row(struct chart *chart, enum colour colour, const char *line)
 {
-	start_row(chart);
-	print_coloured(colour, text("%.*s", (int)chart->screen.columns, line).s);
+	while (*line && chart->row < chart->screen.rows) {
+		size_t length = strnlen(line, chart->screen.columns);
+		const char *space = line[length] ? memrchr(line + 1, ' ', length) : NULL;
+
+		if (space)
+			length = space - line;
+		start_row(chart);
+		print_coloured(colour, text("%.*s", (int)length, line).s);
+		line += length + strspn(line + length, " ");
+	}
 }
 
 static long long step_down(long long uv)
@@ -78,7 +88,7 @@ static void print_piece(const struct chart *chart, const struct channel *cell,
 	if (eighths <= 0)
 		putchar(' ');
 	else if (!chart->screen.unicode)
-		putchar((upright ? "__..:::#" : "---====#")[eighths - 1]);
+		putchar((upright ? " __..:::#" : " ---====#")[eighths]);
 	else	/* U+2581 to U+2588 grow upwards, and U+258F back to U+2588 to the right. */
 		printf("\xe2\x96%c", (int)(upright ? 0x80 + eighths : 0x90 - eighths));
 }
@@ -175,12 +185,15 @@ static void draw_header(struct chart *chart, const struct reading *reading)
 {
 	const struct extremes *extremes = &reading->extremes;
 	const struct device *dev = chart->dev;
-	struct text line = { "" };
+	struct text line = { "" }, balancing = balancing_summary(dev, reading);
+	char *cells = strstr(balancing.s, ", cells ");
 
+	/* The bars mark those cells too. */
+	if (cells && strlen(cells) > LONGEST_CELL_LIST)
+		*cells = '\0';
 	print_row(chart, *reading->faults.s ? RED : GREEN,
 		  text("%s: %s   balancing: %s", dev->title.s,
-		       *reading->faults.s ? reading->faults.s : "ok",
-		       balancing_summary(dev, reading).s).s);
+		       *reading->faults.s ? reading->faults.s : "ok", balancing.s).s);
 
 	if (reading->stack && !reading->stack->err)
 		line = text("%s V", rounded(reading->stack->value, 6, 2).s);

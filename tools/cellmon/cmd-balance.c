@@ -146,7 +146,7 @@ static enum outcome show_balancing(struct device *dev, const struct request *req
 		json_cells("balancing_cells", dev, false);
 		json_cells("unknown_cells", dev, true);
 	} else {
-		printf("  %s\n", printable(balancing_summary(dev, &reading).s).s);
+		print_line("  %s", balancing_summary(dev, &reading).s);
 	}
 	outcome = worse(outcome, settings_show(dev, BALANCING, request->json));
 	if (request->json)

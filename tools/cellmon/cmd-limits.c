@@ -15,8 +15,8 @@ static enum outcome show_cutoffs(const struct device *battery, bool json)
 		puts("These limits are alarms: they are reported, and open no switch.");
 		if (!battery)
 			return HEALTHY;
-		printf("The cut-offs of %s do; 'cellmon battery NAME=VALUE' tightens them:\n",
-		       printable(battery->title.s).s);
+		print_line("The cut-offs of %s do; 'cellmon battery' tightens them:",
+			   battery->title.s);
 		return settings_show(battery, CUTOFFS, false);
 	}
 	if (!battery)

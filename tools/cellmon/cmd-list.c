@@ -12,8 +12,11 @@ static const char *kind_name(const struct device *dev)
 
 static void print_row(const char *name, const char *location, const char *id, const char *what)
 {
-	printf("%-18s %-18s %-12s %s\n", printable(name).s, printable(location).s, printable(id).s,
-	       printable(what).s);
+	int column = printf("%-18s %-18s %-12s ", printable(name).s, printable(location).s,
+			    printable(id).s);
+
+	print_folded(PLAIN, what, column, column);
+	putchar('\n');
 }
 
 static enum outcome list_device(struct device *dev, const struct request *request)

@@ -58,7 +58,7 @@ static enum outcome restore_file(struct device *dev, const char *path, bool with
 	if (outcome)
 		keep_refused(path);
 	else
-		printf("%s: restored from %s\n", printable(dev->title.s).s, printable(path).s);
+		print_line("%s: restored from %s", dev->title.s, path);
 	return outcome;
 }
 
@@ -78,8 +78,7 @@ static enum outcome restore_device(struct device *dev, const struct request *req
 	if (is_there(conf.s))
 		outcome = restore_file(dev, conf.s, !has_learned);
 	else if (!has_learned)
-		printf("%s: nothing is saved in %s\n", printable(dev->title.s).s,
-		       printable(conf.s).s);
+		print_line("%s: nothing is saved in %s", dev->title.s, conf.s);
 	if (has_learned)
 		outcome = worse(outcome, restore_file(dev, learned.s, true));
 	notes_end(dev, request->directory, outcome);
@@ -124,7 +123,7 @@ static enum outcome save_file(const struct device *dev, const char *path, unsign
 		outcome = replace_file(path, write_contents, contents);
 	free(contents);
 	if (!outcome)
-		printf("%s: saved in %s\n", printable(dev->title.s).s, printable(path).s);
+		print_line("%s: saved in %s", dev->title.s, path);
 	return outcome;
 }
 

@@ -22,8 +22,10 @@ static enum outcome test_device(struct device *dev, const struct request *reques
 		json_string("result", result.s);
 		json_close('}');
 	} else {
-		printf("%s: %s", printable(dev->title.s).s, passed ? "" : "failed at ");
-		print_coloured(passed ? GREEN : RED, result.s);
+		int column = printf("%s: %s", printable(dev->title.s).s,
+				    passed ? "" : "failed at ");
+
+		print_folded(passed ? GREEN : RED, result.s, column, CONTINUED_INDENT);
 		putchar('\n');
 	}
 	return passed ? HEALTHY : FAULTY;

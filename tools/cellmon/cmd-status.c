@@ -19,39 +19,36 @@ static struct text spread(struct extremes extremes)
 
 static void print_extreme(const char *heading, const struct channel *channel)
 {
-	if (!channel)
-		return;
-	print_heading(heading);
-	printf("%s %s  %s\n", channel_value(channel).s, unit_of(channel)->symbol,
-	       printable(channel->label).s);
+	if (channel)
+		print_value(heading, text("%s %s  %s", channel_value(channel).s,
+					  unit_of(channel)->symbol, channel->label).s);
 }
 
 static void print_summary(const struct device *dev, const struct reading *reading)
 {
 	unsigned int missing = 0;
+	struct text stack;
 
 	for (unsigned int i = 0; i < dev->num_cells; i++)
 		missing += !!dev->channels[i].err;
 
-	print_heading("stack");
 	if (missing)
-		printf("unknown: %u of %u cells cannot be read\n", missing, dev->num_cells);
+		stack = text("unknown: %u of %u cells cannot be read", missing, dev->num_cells);
 	else
-		printf("%s V  %u cell%s\n", channel_value(reading->stack).s, dev->num_cells,
-		       dev->num_cells == 1 ? "" : "s");
+		stack = text("%s V  %u cell%s", channel_value(reading->stack).s, dev->num_cells,
+			     dev->num_cells == 1 ? "" : "s");
+	print_value("stack", stack.s);
 	print_extreme("lowest", reading->extremes.lowest);
 	print_extreme("highest", reading->extremes.highest);
-	if (reading->extremes.lowest) {
-		print_heading("spread");
-		puts(spread(reading->extremes).s);
-	}
+	if (reading->extremes.lowest)
+		print_value("spread", spread(reading->extremes).s);
 	print_extreme("coldest", reading->extremes.coldest);
 	print_extreme("hottest", reading->extremes.hottest);
-	print_heading("balancing");
-	puts(printable(balancing_summary(dev, reading).s).s);
+	print_value("balancing", balancing_summary(dev, reading).s);
 }
 
 #define CHIP_ROW "  %4s  %-7s  %6s  %6s  %8s  %5s  %-11s  "
+#define STATE_INDENT 63
 
 /* No chip may be called "ok" while there is a fault that could be any chip's. */
 static bool all_faults_placed(const struct device *dev, const struct reading *reading)
@@ -94,6 +91,7 @@ static void print_chip(const struct device *dev, unsigned int chip, const char *
 	struct extremes extremes = find_extremes(dev, chip);
 	const struct channel *die = NULL;
 	bool cells[MAX_CELLS] = { };
+	int column;
 
 	for_each_channel(channel, dev) {
 		if (channel->chip != chip || channel->kind == AUX)
@@ -105,12 +103,13 @@ static void print_chip(const struct device *dev, unsigned int chip, const char *
 			die = channel;
 	}
 
-	printf(CHIP_ROW, text("%u", chip).s, cell_list(cells, dev->num_cells).s,
-	       channel_value(extremes.lowest).s, channel_value(extremes.highest).s,
-	       spread(extremes).s, channel_value(die).s, thermistor_values(dev, chip).s);
-	print_coloured(*faults.s ? RED : GREEN, *faults.s ? faults.s : no_fault);
+	column = printf(CHIP_ROW, text("%u", chip).s, cell_list(cells, dev->num_cells).s,
+			channel_value(extremes.lowest).s, channel_value(extremes.highest).s,
+			spread(extremes).s, channel_value(die).s, thermistor_values(dev, chip).s);
+	column = print_folded(*faults.s ? RED : GREEN, *faults.s ? faults.s : no_fault, column,
+			      STATE_INDENT);
 	if (*state.s)
-		print_coloured(YELLOW, text(", balancing %s", state.s).s);
+		print_folded(YELLOW, text(", balancing %s", state.s).s, column, STATE_INDENT);
 	putchar('\n');
 }
 
@@ -134,31 +133,39 @@ static void print_cells(const struct device *dev)
 	putchar('\n');
 }
 
+static struct text fault_detail(const struct channel *channel)
+{
+	if (!channel->err)
+		return text(" at %s %s", channel_value(channel).s, unit_of(channel)->symbol);
+	if (has_word(channel->faults.s, "open-wire"))
+		return text("; check its two sense wires");
+	if (has_word(channel->faults.s, "sensor-fault"))
+		return text("; it is open or shorted");
+	if (has_word(channel->faults.s, "self-test-failed"))
+		return text("; chip %u measures wrong: run selftest again", channel->chip);
+	return text("%s", "");
+}
+
 /* An unreachable chip gets one line for all its channels. */
 static void print_faults(const struct device *dev, const struct reading *reading)
 {
 	struct text advice = unreachable_advice(dev);
 
 	for_each_channel(channel, dev) {
+		int column;
+
 		if (!*channel->faults.s || equal(channel->faults.s, "unreachable") ||
 		    channel->kind == AUX)
 			continue;
-		printf("  %s: ", printable(channel->label).s);
-		print_coloured(RED, channel->faults.s);
-		if (!channel->err)
-			printf(" at %s %s", channel_value(channel).s, unit_of(channel)->symbol);
-		else if (has_word(channel->faults.s, "open-wire"))
-			printf("; check its two sense wires");
-		else if (has_word(channel->faults.s, "sensor-fault"))
-			printf("; it is open or shorted");
-		else if (has_word(channel->faults.s, "self-test-failed"))
-			printf("; chip %u measures wrong: run selftest again", channel->chip);
+		column = printf("  %s: ", printable(channel->label).s);
+		column = print_folded(RED, channel->faults.s, column, CONTINUED_INDENT);
+		print_folded(PLAIN, fault_detail(channel).s, column, CONTINUED_INDENT);
 		putchar('\n');
 	}
 	if (*advice.s)
-		printf("  %s\n", advice.s);
+		print_line("  %s", advice.s);
 	if (has_word(reading->faults.s, "unwatched-cell"))
-		puts("  a cell is on an input described as unused: see dmesg for cell-input-masks");
+		print_line("  a cell is on an input described as unused: see dmesg for the mask");
 }
 
 static void print_status(const struct device *dev, const struct reading *reading, bool cells)

@@ -45,8 +45,8 @@ void show_verdict(const struct device *dev, const char *faults, bool json)
 		json_words("faults", faults);
 		return;
 	}
-	printf("%s: ", printable(dev->title.s).s);
-	print_coloured(*faults ? RED : GREEN, *faults ? faults : "ok");
+	print_folded(*faults ? RED : GREEN, *faults ? faults : "ok",
+		     printf("%s: ", printable(dev->title.s).s), CONTINUED_INDENT);
 	putchar('\n');
 }
 

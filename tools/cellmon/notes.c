@@ -68,7 +68,7 @@ void notes_print(const struct device *dev, const char *directory)
 	for (int number = 0; number <= MAX_SHOWN && fgets(line.s, sizeof(line.s), file); number++) {
 		line.s[strcspn(line.s, "\n")] = '\0';
 		if (number)
-			printf("  %s\n", printable(line.s).s);
+			print_line("  %s", line.s);
 	}
 	fclose(file);
 }

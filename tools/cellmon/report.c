@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "fold.h"
 #include "report.h"
 
 static FILE *notice_copy;
@@ -24,7 +25,8 @@ void notice(const char *format, ...)
 	vsnprintf(message.s, sizeof(message.s), format, args);
 	va_end(args);
 	fflush(stdout);
-	fprintf(stderr, "cellmon: %s\n", printable(message.s).s);
+	fold(stderr, printable(message.s).s, fprintf(stderr, "cellmon: "), CONTINUED_INDENT);
+	fputc('\n', stderr);
 	if (notice_copy)
 		fprintf(notice_copy, "%s\n", printable(message.s).s);
 }
@@ -79,8 +81,32 @@ void print_coloured(enum colour colour, const char *string)
 	set_colour(PLAIN);
 }
 
-/* Starts a line of a name and a value. */
-void print_heading(const char *heading)
+/* Part of a line that may be too long for the terminal. Returns the column after it. */
+int print_folded(enum colour colour, const char *string, int column, int indent)
 {
-	printf("  %-20s ", heading);
+	set_colour(colour);
+	column = fold(stdout, printable(string).s, column, indent);
+	set_colour(PLAIN);
+	return column;
+}
+
+/* A whole line. Its arguments may come from anywhere. */
+void print_line(const char *format, ...)
+{
+	struct text line;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line.s, sizeof(line.s), format, args);
+	va_end(args);
+	fold(stdout, printable(line.s).s, 0, CONTINUED_INDENT);
+	putchar('\n');
+}
+
+void print_value(const char *heading, const char *value)
+{
+	int column = printf("  %-20s ", heading);
+
+	fold(stdout, printable(value).s, column, column);
+	putchar('\n');
 }

@@ -34,6 +34,10 @@ const char *explain(int err);
 void *resize(void *array, size_t count, size_t size);
 void set_colour(enum colour colour);
 void print_coloured(enum colour colour, const char *string);
-void print_heading(const char *heading);
+
+#define CONTINUED_INDENT 4
+int print_folded(enum colour colour, const char *string, int column, int indent);
+__printf(1, 2) void print_line(const char *format, ...);
+void print_value(const char *heading, const char *value);
 
 #endif

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Showing settings: for people, with channels that agree on one line; in JSON, each one. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "json.h"
 #include "settings.h"
+
+/* The cells that follow get a line of their own, so that each fits 80 columns. */
+#define FULL_CELL_LIST 24
 
 static void json_value(const char *key, const struct setting *setting, const char *value)
 {
@@ -14,7 +18,7 @@ static void json_value(const char *key, const struct setting *setting, const cha
 		json_string(key, setting_spelt(setting, value).s);
 }
 
-static void print_line(const char *where, const struct setting *setting, const char *value)
+static void print_setting(const char *where, const struct setting *setting, const char *value)
 {
 	struct text key = text("%s%s%s", where, *where ? "." : "", setting->name);
 
@@ -35,7 +39,7 @@ static void print_kind(const struct device *dev, const struct setting *setting,
 		all_agree &= equal(values[i].s, first->s);
 	}
 	if (first && all_agree) {
-		print_line(kind == DIE ? "die" : "", setting, first->s);
+		print_setting(kind == DIE ? "die" : "", setting, first->s);
 		return;
 	}
 
@@ -49,10 +53,12 @@ static void print_kind(const struct device *dev, const struct setting *setting,
 			cells[cell] = equal(values[cell].s, value.s);
 			if (cells[cell])
 				values[cell].s[0] = '\0';
+			else if (strlen(cell_list(cells, cell).s) > FULL_CELL_LIST)
+				break;
 		}
 		if (kind == CELL)
 			where = text("cell%s", cell_list(cells, dev->num_cells).s);
-		print_line(where.s, setting, value.s);
+		print_setting(where.s, setting, value.s);
 	}
 }
 
@@ -90,7 +96,7 @@ static int show_setting(const struct device *dev, const struct setting *setting,
 	if (!ret && json)
 		json_value(setting->name, setting, value.s);
 	else if (!ret)
-		print_line("", setting, value.s);
+		print_setting("", setting, value.s);
 	return ret;
 }
 

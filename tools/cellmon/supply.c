@@ -103,8 +103,8 @@ static void show_property(const struct device *dev, const struct property *prope
 		if (json && ret != -ENOENT)
 			json_literal(property->key, NULL);
 	} else if (!json) {
-		print_heading(property->heading);
-		puts(property->symbol ? for_people(property, number).s : printable(value.s).s);
+		print_value(property->heading,
+			    property->symbol ? for_people(property, number).s : value.s);
 	} else if (property->symbol) {
 		json_literal(property->key, decimal(number, property->decimals).s);
 	} else {

@@ -89,8 +89,9 @@ static void print_trip(const struct trip *trip)
 		append(&values, ", ", "%s to %s C", rounded(n[COLDEST], 3, 1).s,
 		       rounded(n[HOTTEST], 3, 1).s);
 
-	printf("  %s  %s%s%s\n", format_time(trip->time, false).s, printable(why.s).s,
-	       *values.s ? ": " : "", values.s);
+	print_value(format_time(trip->time, false).s, why.s);
+	if (*values.s)
+		print_value("", values.s);
 }
 
 /* Oldest first. A driver that keeps no record gives no section. */

@@ -125,7 +125,7 @@ test_limits_are_alarms_and_cutoffs_are_not() {
 	put "$SIM/cell6_uv" 4150500
 	sleep 1
 	run 1 battery
-	expect_out "Trips, oldest first:" " overvoltage at cell 6: cells 3.300 to 4.15" "0.000 A"
+	expect_out "Trips, oldest first:" " overvoltage at cell 6" "cells 3.300 to 4.15" "0.000 A"
 	run 1 battery --json
 	expect_json '.devices[0].trips | map([.cause, .cell, .detail, .amperes])' \
 		'[["overvoltage",6,null,0]]'

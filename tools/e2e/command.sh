@@ -188,4 +188,39 @@ test_watch_shows_the_battery() {
 	expect_out "battery: ok" " 7 3.5"
 }
 
+# tmux joins the lines that the terminal itself had to wrap, so those show as too long.
+test_nothing_wraps_or_is_cut_at_80_columns() {
+	board ltc6813,sbs options=ltc6813.chips=3:ltc6813.battery=1:ltc6813.thermistors=both
+	run 0 limits ltc6813 overvoltage=4.2 "cell$(seq -s, 1 2 53).overvoltage=4.1" \
+		overtemperature=50 undertemperature=0
+	sleep 2
+	put "$SIM/cell3_uv" 1000000
+	put "$SIM/cell20_uv" 4400000
+	put "$SIM/chip1_ntc1_mc" 90000
+	put "$SIM/chip1_ntc2_mc" -30000
+	put "$SIM_ROOT/sbs/registers" '0x16 0xdbe0'
+	sleep 3
+	put "$SIM/reachable_chips" 2
+	sleep 8
+	cat >"$WORK/commands" <<-END
+		cellmon list; cellmon status; cellmon limits ltc6813; cellmon battery
+		cellmon limits ltc6813 overvoltage=4200 2>&1
+	END
+	whole=$(sh "$WORK/commands" || true)
+	printf '%s\n' "$whole" | grep -q '.\{100\}' || fail "a pipe gets no whole lines"
+
+	screen -f /dev/null new-session -d -x 80 -y 250 "sh $WORK/commands; echo THE-END; cat"
+	trap 'screen kill-server 2>/dev/null || true' EXIT
+	await shows THE-END
+	OUT=$(screen capture-pane -p -J | sed 's/ *$//')
+	expect_eq "$(printf '%s\n' "$OUT" | grep '.\{81\}')" "" "the lines that wrap"
+	expect_eq "$(printf %s "$OUT" | tr -d ' \n')" "$(printf %s "${whole}THE-END" | tr -d ' \n')"
+
+	screen new-session -d -s watch -x 80 -y 24 "cellmon watch ltc6813"
+	await shows "q quit"
+	# shellcheck disable=SC2046 # one word per fault
+	expect_out blocked:unreachable $(get "$DEV/status") \
+		$(get /sys/class/power_supply/cellmon-battery.0/protection)
+}
+
 run_tests
