@@ -168,6 +168,28 @@ static void retries_link_errors(struct kunit *test)
 	expect_fresh_cells(rig, 9, 3740000);
 }
 
+/* SPI has no checksum, and four steps are too few for the core to look twice. */
+static void a_flipped_low_bit_of_the_master_is_caught(struct kunit *test)
+{
+	struct rig *rig = rig_start(test, "as8506c", "chips=1 cells=4");
+	unsigned int frame = 0;
+
+	expect_fresh_cells(rig, 4, 3720000);
+	rig_sim_set(rig, 0, "frames");
+	expect_fresh_cells(rig, 4, 3720000);
+	/* A header and four codes, low byte first. */
+	do {
+		KUNIT_ASSERT_LT(test, frame, rig_sim_get(rig, "frames"));
+		rig_sim_set(rig, ++frame, "frame_select");
+	} while (rig_sim_get(rig, "frame_length") != 9);
+
+	rig_sim_set(rig, 1, "flip_to_host");
+	rig_sim_set(rig, 8 + 5, "flip_bit");
+	rig_sim_set(rig, frame, "flip_frame");
+	expect_fresh_cells(rig, 4, 3720000);
+	KUNIT_EXPECT_EQ(test, rig_sim_get(rig, "faults_injected"), 1);
+}
+
 /* The header's sixth bit moves the write of a new limit from 0x1c to 0x18, and so over 0x1a. */
 static void restores_the_top_address_after_a_stray_write(struct kunit *test)
 {
@@ -514,6 +536,7 @@ static struct kunit_case as8506c_cases[] = {
 	KUNIT_CASE(repeats_a_stretched_pulse),
 	KUNIT_CASE(notices_a_stuck_trigger),
 	KUNIT_CASE(retries_link_errors),
+	KUNIT_CASE(a_flipped_low_bit_of_the_master_is_caught),
 	KUNIT_CASE(restores_the_top_address_after_a_stray_write),
 	KUNIT_CASE(keeps_the_chips_below_a_cut),
 	KUNIT_CASE(restores_a_chip_that_lost_power),
