@@ -5,6 +5,7 @@
 #include <linux/once.h>
 #include <linux/string.h>
 
+#include "iio/cellmon/ltc-spi.h"
 #include "ltc6803.h"
 
 #define PEC_POLYNOMIAL	0x07
@@ -12,7 +13,6 @@
 #define ADDRESS_PREFIX	0x80
 #define READ_TRIES	4
 
-#define MAX_SPEED_HZ	1000000
 #define CS_SETUP_NS	100
 #define CS_HOLD_NS	100
 #define CS_INACTIVE_NS	400
@@ -224,12 +224,6 @@ ktime_t ltc6803_read_time(struct ltc6803 *ltc, unsigned int bytes)
 	return div_u64(total * BITS_PER_BYTE * NSEC_PER_SEC, ltc->spi->max_speed_hz);
 }
 
-static void lengthen_delay(struct spi_delay *delay, unsigned int ns)
-{
-	if (spi_delay_to_ns(delay, NULL) < (int)ns)
-		*delay = (struct spi_delay){ .value = ns, .unit = SPI_DELAY_UNIT_NSECS };
-}
-
 /* Chip select has to enclose the clock at the far end of a chain too. */
 static void time_chip_select(struct ltc6803 *ltc)
 {
@@ -239,9 +233,9 @@ static void time_chip_select(struct ltc6803 *ltc)
 	const struct spi_delay setup = spi->cs_setup, hold = spi->cs_hold;
 	const struct spi_delay inactive = spi->cs_inactive;
 
-	lengthen_delay(&spi->cs_setup, CS_SETUP_NS + links * CS_LINK_NS);
-	lengthen_delay(&spi->cs_hold, CS_HOLD_NS + links * SCK_LINK_NS);
-	lengthen_delay(&spi->cs_inactive, CS_INACTIVE_NS + links * CS_LINK_NS);
+	ltc_spi_lengthen_delay(&spi->cs_setup, CS_SETUP_NS + links * CS_LINK_NS);
+	ltc_spi_lengthen_delay(&spi->cs_hold, CS_HOLD_NS + links * SCK_LINK_NS);
+	ltc_spi_lengthen_delay(&spi->cs_inactive, CS_INACTIVE_NS + links * CS_LINK_NS);
 	if (!spi_setup(spi))
 		return;
 
@@ -260,15 +254,10 @@ int ltc6803_bus_setup(struct ltc6803 *ltc)
 
 	DO_ONCE_SLEEPABLE(crc8_populate_msb, ltc6803_pec_table, PEC_POLYNOMIAL);
 
-	if (spi->max_speed_hz > MAX_SPEED_HZ)
-		return dev_err_probe(dev, -EINVAL, "spi-max-frequency is %u; the limit is %u\n",
-				     spi->max_speed_hz, MAX_SPEED_HZ);
-	if (longest > spi_max_message_size(spi))
-		return dev_err_probe(dev, -EINVAL,
-				     "cells-per-chip: %u chips need %zu bytes in one message, and the SPI controller takes %zu\n",
-				     ltc->cm->num_chips, longest, spi_max_message_size(spi));
+	ret = ltc_spi_check_limits(ltc->cm, spi, longest);
+	if (ret)
+		return ret;
 
-	spi->max_speed_hz = spi->max_speed_hz ?: MAX_SPEED_HZ;
 	spi->mode |= SPI_MODE_3;
 	ret = spi_setup(spi);
 	if (ret)

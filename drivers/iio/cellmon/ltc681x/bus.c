@@ -6,9 +6,9 @@
 #include <linux/string.h>
 
 #include "compat/unaligned.h"
+#include "iio/cellmon/ltc-spi.h"
 #include "ltc681x.h"
 
-#define MAX_SPEED_HZ	1000000
 /* t5, t6 and t7 */
 #define CS_GUARD_NS	1000
 
@@ -339,12 +339,6 @@ int ltc681x_check_chain(struct ltc681x *ltc)
 			     missing + 1, ltc->cm->num_chips);
 }
 
-static void require_delay(struct spi_delay *delay)
-{
-	if (spi_delay_to_ns(delay, NULL) < CS_GUARD_NS)
-		*delay = (struct spi_delay){ .value = CS_GUARD_NS, .unit = SPI_DELAY_UNIT_NSECS };
-}
-
 int ltc681x_bus_setup(struct ltc681x *ltc)
 {
 	size_t longest = LTC681X_COMMAND_BYTES + chips_in_frame(ltc) * LTC681X_PACKET_BYTES;
@@ -355,21 +349,15 @@ int ltc681x_bus_setup(struct ltc681x *ltc)
 
 	DO_ONCE_SLEEPABLE(fill_pec_table);
 
-	if (spi->max_speed_hz > MAX_SPEED_HZ)
-		return dev_err_probe(&spi->dev, -EINVAL,
-				     "spi-max-frequency is %u; the limit is %u\n",
-				     spi->max_speed_hz, MAX_SPEED_HZ);
-	if (longest > spi_max_message_size(spi))
-		return dev_err_probe(&spi->dev, -EINVAL,
-				     "cells-per-chip: %u chips need %zu bytes in one message, and the SPI controller takes %zu\n",
-				     ltc->cm->num_chips, longest, spi_max_message_size(spi));
+	ret = ltc_spi_check_limits(ltc->cm, spi, longest);
+	if (ret)
+		return ret;
 
 	/* An LTC6820 has pins for its mode. */
 	if (!ltc->board.has_bridge)
 		spi->mode |= SPI_MODE_3;
-	spi->max_speed_hz = spi->max_speed_hz ?: MAX_SPEED_HZ;
-	require_delay(&spi->cs_setup);
-	require_delay(&spi->cs_hold);
+	ltc_spi_lengthen_delay(&spi->cs_setup, CS_GUARD_NS);
+	ltc_spi_lengthen_delay(&spi->cs_hold, CS_GUARD_NS);
 	ret = spi_setup(spi);
 	if (ret)
 		return dev_err_probe(&spi->dev, ret, "the SPI controller cannot do mode %lu\n",
