@@ -1,35 +1,29 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=sh
 # guest: -k stock -S
-# Debian's node_exporter, unprivileged, on every kind of battery.
+# Debian 12's and 13's node_exporter (1.5 and 1.9), unprivileged, on every kind of battery.
 . "$ROOT/tools/e2e/lib.sh"
 
 # The guest has no network but its own loopback.
 ADDRESS=127.0.0.1:9100
+NOBODY='setpriv --reuid=65534 --regid=65534 --clear-groups'
 
 scrape() {
 	METRICS=$(busybox wget -q -O - "http://$ADDRESS/metrics" 2>/dev/null)
 }
 
+# start_exporter SUITE NAME
 start_exporter() {
-	cp "$(command -v prometheus-node-exporter)" /tmp/exporter
-	setpriv --reuid=65534 --regid=65534 --clear-groups /tmp/exporter \
-		--web.listen-address="$ADDRESS" --web.disable-exporter-metrics \
+	cp "$(command -v "node-exporter-$1")" "/tmp/$2"
+	$NOBODY "/tmp/$2" --web.listen-address="$ADDRESS" --web.disable-exporter-metrics \
 		--collector.disable-defaults --collector.powersupplyclass 2>/tmp/exporter.log &
 	exporter=$!
-	trap 'kill "$exporter"; remove_boards; reload_drivers 0' EXIT
+	trap 'kill "$exporter"; wait; rm "/tmp/'"$2"'"' EXIT
 	for _ in $(seq 50); do
 		! scrape || return 0
 		sleep 1
 	done
 	fail "the exporter does not answer: $(cat /tmp/exporter.log)"
-}
-
-reload_drivers() {
-	for driver in sbs-gauge cellmon-battery; do
-		rmmod "$driver"
-		modprobe "$driver" node_exporter="$1"
-	done
 }
 
 # expect_scrape SUCCESS
@@ -55,12 +49,12 @@ load_packs() {
 	put "$SIM/load_ua" $(($1 * 1000))
 }
 
-test_every_battery_in_every_state() {
-	reload_drivers 1
+# every_battery_in_every_state SUITE NAME
+every_battery_in_every_state() {
 	board ltc6803,sbs,sbs,sb202 options=ltc6803.chips=1:ltc6803.cells=3:ltc6803.battery=1
 	put "$SIM_ROOT/sbs.2/capacity_mode" 1
 	load_packs 0
-	start_exporter
+	start_exporter "$@"
 
 	expect_scrape 1
 	expect_metric current_ampere '0 0 0 0'
@@ -80,19 +74,40 @@ test_every_battery_in_every_state() {
 	expect_metric present '1 0 1 1'
 	expect_metric capacity '75 75'
 	expect_in "$METRICS" 'health="Unspecified failure"'
+}
 
-	# Nothing else has changed for it.
-	pack=$(echo /sys/class/power_supply/*-0016)
-	put "$pack/charge_behaviour" inhibit-charge
-	expect_eq "$(get "$SIM_ROOT/sb202/charge_fet")" 0 "the charge FET"
-	expect_in "$(cat /sys/class/power_supply/cellmon-battery.*/uevent)" PRESENT=1
-	expect_eq "$(get "$pack/manufacturer_access")" 0x0000
-	expect_error 'not supported' setpriv --reuid=65534 cat "$pack/manufacturer_access"
-	cellmon battery "${pack##*/}" >/dev/null
+test_version_1_5_under_debians_name() {
+	every_battery_in_every_state bookworm prometheus-node-exporter
+}
 
-	# The manual says that the parameter is needed.
-	reload_drivers 0
+test_version_1_9_under_its_own_name() {
+	every_battery_in_every_state trixie node_exporter
+}
+
+test_another_name_needs_the_parameter() {
+	board sbs
+	start_exporter trixie collector
 	expect_scrape 0
+	rmmod sbs-gauge
+	modprobe sbs-gauge node_exporter=other,collector
+	expect_scrape 1
+	expect_metric capacity 75
+	rmmod sbs-gauge
+	modprobe sbs-gauge
+}
+
+# shellcheck disable=SC2086 # a command and its options
+test_other_programs_get_the_released_errors() {
+	board ltc6803,sb202 options=ltc6803.chips=1:ltc6803.battery=1
+	sleep 3
+	stack=/sys/class/power_supply/cellmon-battery.0
+	pack=$(echo /sys/class/power_supply/*-0016)
+	expect_error 'No data available' cat "$stack/time_to_empty_now"
+	expect_error 'No data available' cat "$pack/time_to_full_avg"
+	expect_error 'Permission denied' cat "$stack/protection_reset"
+	expect_error 'Permission denied' $NOBODY cat "$pack/manufacturer_access"
+	expect_error 'Permission denied' $NOBODY sh -c "echo 1 >$stack/protection_reset"
+	expect_eq "$(get "$pack/manufacturer_access")" 0x0000
 }
 
 run_tests

@@ -2,19 +2,25 @@
 /*
  * Prometheus's node_exporter reads every file of every supply, and drops them all
  * if one cannot be opened or fails with other than EOPNOTSUPP. No property can
- * return that: the class would log it, and drop the uevent. So, on request, each
- * file is replaced with one that anybody may read and that translates the error.
+ * return that: the class would log it, and drop the uevent. And other programs
+ * rely on ENODATA. So each file is replaced with one that anybody may open, and
+ * that tells the exporter by its name. Include this in one file of a module.
  */
 #ifndef CELLMON_NODE_EXPORTER_H
 #define CELLMON_NODE_EXPORTER_H
 
-#include <linux/capability.h>
+#include <linux/cred.h>
 #include <linux/device.h>
+#include <linux/moduleparam.h>
 #include <linux/power_supply.h>
+#include <linux/sched.h>
+#include <linux/string.h>
 #include <linux/sysfs.h>
 
-#define NODE_EXPORTER_PARM_DESC \
-	"Give EOPNOTSUPP for a value that is missing, as Prometheus's node_exporter needs"
+static char *node_exporter_names[4] = { "node_exporter", "prometheus-node" };
+static unsigned int node_exporter_count = 2;
+module_param_array_named(node_exporter, node_exporter_names, charp, &node_exporter_count, 0444);
+MODULE_PARM_DESC(node_exporter, "Names of programs that get EOPNOTSUPP for a missing value");
 
 struct node_exporter_file {
 	struct device_attribute attr;
@@ -26,20 +32,33 @@ static inline struct device_attribute *node_exporter_original(struct device_attr
 	return container_of(attr, struct node_exporter_file, attr)->original;
 }
 
+static inline bool node_exporter_is_reading(void)
+{
+	for (unsigned int i = 0; i < node_exporter_count; i++) {
+		const char *name = node_exporter_names[i];
+
+		if (*name && !strncmp(current->comm, name, min(strlen(name), TASK_COMM_LEN - 1)))
+			return true;
+	}
+	return false;
+}
+
 static inline ssize_t node_exporter_show(struct device *dev, struct device_attribute *attr,
 					 char *buf)
 {
 	struct device_attribute *original = node_exporter_original(attr);
+	/* The class's own attributes have no mode until they become files. */
+	bool restricted = original->attr.mode && !(original->attr.mode & 0004);
 	ssize_t ret;
 
-	/* The class's own attributes have no mode until they become files. */
-	if (!original->show ||
-	    (original->attr.mode && !(original->attr.mode & 0004) && !capable(CAP_SYS_ADMIN)))
+	if (restricted && node_exporter_is_reading())
 		return -EOPNOTSUPP;
+	if (restricted && (!original->show || !uid_eq(current_fsuid(), GLOBAL_ROOT_UID)))
+		return -EACCES;
 
 	ret = original->show(dev, original, buf);
 
-	return ret == -ENODATA ? -EOPNOTSUPP : ret;
+	return ret == -ENODATA && node_exporter_is_reading() ? -EOPNOTSUPP : ret;
 }
 
 static inline ssize_t node_exporter_store(struct device *dev, struct device_attribute *attr,

@@ -3,16 +3,11 @@
 #include <linux/cleanup.h>
 #include <linux/device.h>
 #include <linux/math64.h>
-#include <linux/moduleparam.h>
 #include <linux/property.h>
 
 #include "compat/power_supply.h"
 #include "cellmon-battery.h"
 #include "power/supply/node-exporter.h"
-
-static bool node_exporter;
-module_param(node_exporter, bool, 0444);
-MODULE_PARM_DESC(node_exporter, NODE_EXPORTER_PARM_DESC);
 
 #define NEEDS_CURRENT		BIT(0)
 #define NEEDS_THERMISTOR	BIT(1)
@@ -317,5 +312,5 @@ int cellmon_battery_register_supply(struct cellmon_battery *bat)
 	bat->psy = devm_power_supply_register(bat->dev, &bat->desc, &config);
 	if (IS_ERR(bat->psy))
 		return dev_err_probe(bat->dev, PTR_ERR(bat->psy), "cannot register the supply\n");
-	return node_exporter ? node_exporter_adapt(bat->psy) : 0;
+	return node_exporter_adapt(bat->psy);
 }

@@ -27,10 +27,6 @@ static bool claim_sbs_battery;
 module_param(claim_sbs_battery, bool, 0644);
 MODULE_PARM_DESC(claim_sbs_battery, "Also bind to the devices of the kernel's sbs-battery driver");
 
-static bool node_exporter;
-module_param(node_exporter, bool, 0444);
-MODULE_PARM_DESC(node_exporter, NODE_EXPORTER_PARM_DESC);
-
 /* Voltage, current and temperature never stand still, so they make no uevent. */
 static const enum power_supply_property sbs_followed[] = {
 	POWER_SUPPLY_PROP_STATUS,
@@ -109,7 +105,7 @@ static int sbs_publish(struct sbs_gauge *gauge, struct sbs_layout layout)
 	ret = sbs_gauge_publish_iio(gauge, layout);
 	if (!ret && group)
 		ret = sysfs_update_group(&gauge->supply->dev.kobj, group);
-	if (!ret && group && node_exporter)
+	if (!ret && group)
 		ret = node_exporter_adapt_group(gauge->supply, group);
 	/* With no IIO device, the next call tries again. */
 	if (ret)
@@ -330,7 +326,7 @@ static int sbs_gauge_probe(struct i2c_client *client)
 	if (IS_ERR(gauge->supply))
 		return dev_err_probe(dev, PTR_ERR(gauge->supply), "cannot register the supply\n");
 
-	ret = node_exporter ? node_exporter_adapt(gauge->supply) : 0;
+	ret = node_exporter_adapt(gauge->supply);
 	if (ret)
 		return ret;
 
