@@ -26,6 +26,8 @@ fi
 if [ "$time" = virtual ]; then
 	# One instruction per nanosecond, and idle time is skipped.
 	clock="-icount shift=0,sleep=off"
+	# Each timer wakes another thread of QEMU, which need not preempt the processor's.
+	machine="chrt --batch 0 $machine"
 else
 	clock="-accel tcg,thread=multi"
 fi
@@ -87,7 +89,7 @@ booted_guest() (
 	make_initramfs
 	name=guest-$({
 		echo "$kernel $cpus $MEMORY_MB $append"
-		"${machine%% *}" --version
+		$machine --version
 		cat "$ROOT/tools/vm/init" "$ROOT/tools/vm/qemu.sh" "$busybox"
 	} | digest)
 	lock "$name"
