@@ -82,7 +82,8 @@ expect_log_replays() {
 	wanted_status=$1 rows=$2
 	shift 2
 	cellmon log --count "$rows" "$@" >"$WORK/log"
-	capacity=$(get "$BAT/capacity")
+	# Time runs on after the last row, so take the driver's figure from that if it has one.
+	capacity=$(sed -n '$s/.*,\([0-9]*\),ok$/\1/p' "$WORK/log" | grep . || get "$BAT/capacity")
 	# The part of the simulator's table that these tests pass.
 	"$REPLAY" charge-full-design-microamp-hours=2500000 ocv-capacity-celsius=25 \
 		factory-internal-resistance-micro-ohms=80000 \

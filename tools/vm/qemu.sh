@@ -27,7 +27,8 @@ if [ "$time" = virtual ]; then
 	# One instruction per nanosecond, and idle time is skipped.
 	clock="-icount shift=0,sleep=off"
 	# Each timer wakes another thread of QEMU, which need not preempt the processor's.
-	machine="chrt --batch 0 $machine"
+	# Not for a guest that loads the host's programs: its clock would race meanwhile.
+	[ "$bare" = no ] || machine="chrt --batch 0 $machine"
 else
 	clock="-accel tcg,thread=multi"
 fi
