@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Descriptions and current sensors other than the simulator's own, on its stack. */
-#include <kunit/device.h>
 #include <linux/iio/iio.h>
 #include <linux/module.h>
 
@@ -30,6 +29,7 @@ static const struct iio_chan_spec sensor_channels[] = {
 };
 
 static const struct property_entry sensor_properties[] = { U32("#io-channel-cells", 1), { } };
+static const struct software_node sensor_node = { "test-sensor", .properties = sensor_properties };
 
 /* Four cells. */
 static const struct property_entry good_cells[] = {
@@ -52,7 +52,6 @@ struct answer {
 struct fixture {
 	struct rig *rig;
 	struct platform_device *battery;
-	const struct software_node *sensor;
 	struct fwnode_handle *nodes[2];
 	int reading;
 	unsigned int stall_ms;
@@ -104,9 +103,7 @@ static int config_test_init(struct kunit *test)
 	test->priv = f;
 	f->rig = rig_start(test, "ltc6803", "chips=1 cells=4");
 
-	dev = kunit_device_register(test, "battery-test-sensor");
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, dev);
-	KUNIT_ASSERT_EQ(test, device_create_managed_software_node(dev, sensor_properties, NULL), 0);
+	dev = rig_add_device(test, &sensor_node);
 	indio_dev = devm_iio_device_alloc(dev, 0);
 	KUNIT_ASSERT_NOT_NULL(test, indio_dev);
 	iio_device_set_drvdata(indio_dev, f);
@@ -114,7 +111,6 @@ static int config_test_init(struct kunit *test)
 	indio_dev->channels = sensor_channels;
 	indio_dev->num_channels = ARRAY_SIZE(sensor_channels);
 	KUNIT_ASSERT_EQ(test, devm_iio_device_register(dev, indio_dev), 0);
-	f->sensor = to_software_node(dev_fwnode(dev));
 
 	return kunit_add_action_or_reset(test, remove_battery, f);
 }
@@ -156,7 +152,7 @@ static struct fwnode_handle *create_own_node(struct kunit *test, const struct de
 	const struct property_entry own[] = {
 		PROPERTY_ENTRY_REF("monitor", to_software_node(monitor)),
 		PROPERTY_ENTRY_REF("monitored-battery", to_software_node(f->nodes[0])),
-		PROPERTY_ENTRY_REF("io-channels", f->sensor, d->channel),
+		PROPERTY_ENTRY_REF("io-channels", &sensor_node, d->channel),
 		PROPERTY_ENTRY_STRING("io-channel-names", "current"),
 		{ }
 	};

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A chip driver that uses only what the first cellmon.h had, on a chain that is two arrays. */
-#include <kunit/device.h>
 #include <linux/iio/iio.h>
 #include <linux/module.h>
 
@@ -115,14 +114,13 @@ static struct cellmon *bind_driver(struct rig *rig, const struct cellmon_ops *op
 		.max_uv = 5000000,
 		.resolution_uv = 1000,
 	};
-	struct device *dev = kunit_device_register(rig->test, "first-contract");
+	static const struct software_node node = { "first-contract", .properties = properties };
+	struct device *dev = rig_add_device(rig->test, &node);
 	struct cellmon *cm;
 
 	chain = (struct chain){ .cell_uv = { { 3610000, 3620000, 3630000 },
 					     { 3640000, 3650000, 3660000, 3670000 } } };
 	info.ops = ops;
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(rig->test, dev);
-	KUNIT_ASSERT_EQ(rig->test, device_create_managed_software_node(dev, properties, NULL), 0);
 	cm = devm_cellmon_alloc(dev, &info);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(rig->test, cm);
 	KUNIT_EXPECT_PTR_EQ(rig->test, cm->info, &info);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A simulated board with its real driver, for the KUnit suites. */
+#include <kunit/device.h>
 #include <kunit/of.h>
 #include <kunit/resource.h>
 #include <linux/device.h>
@@ -257,6 +258,20 @@ void rig_sim_set(struct rig *rig, s64 value, const char *format, ...)
 			    "setting the simulator's %s to %lld", name, value);
 }
 EXPORT_SYMBOL_GPL(rig_sim_set);
+
+KUNIT_DEFINE_ACTION_WRAPPER(remove_node, device_remove_software_node, struct device *);
+
+/* Some kernels free a managed node twice once an IIO device has shared it. */
+struct device *rig_add_device(struct kunit *test, const struct software_node *node)
+{
+	struct device *dev = kunit_device_register(test, node->name);
+
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, dev);
+	KUNIT_ASSERT_EQ(test, device_add_software_node(dev, node), 0);
+	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, remove_node, dev), 0);
+	return dev;
+}
+EXPORT_SYMBOL_GPL(rig_add_device);
 
 void rig_apply_overlay(struct kunit *test)
 {

@@ -59,6 +59,9 @@ const char *rig_channel(struct rig *rig, const char *label);
 __printf(2, 3) s64 rig_sim_get(struct rig *rig, const char *control, ...);
 __printf(3, 4) void rig_sim_set(struct rig *rig, s64 value, const char *control, ...);
 
+/* A device with @node's name and properties, until the test ends. */
+struct device *rig_add_device(struct kunit *test, const struct software_node *node);
+
 /* Add overlay.dtso to the device tree until the test ends. */
 void rig_apply_overlay(struct kunit *test);
 
