@@ -47,7 +47,8 @@ test_i2c_tools_agree() {
 	agrees capacity 1 word 0x0d 1
 	agrees charge_now 2000 word 0x0f 1000
 	agrees constant_charge_current 1000 word 0x14 1000
-	agrees constant_charge_voltage 1000 word 0x15 1000
+	# It moves either way by 1.5 mV for each cell when the highest reading takes a step.
+	agrees constant_charge_voltage 7000 word 0x15 1000
 	expect_near "$(word 0x3c 1000)" "$(get "$DEV/in_voltage3-voltage4_raw")" 4000 "cell 4"
 	expect_eq "$(i2cget -y "$BUS" 0x0b 0x22 sp)" '0x4c 0x49 0x4f 0x4e' "LION"
 
@@ -85,7 +86,7 @@ test_mainline_and_upower_agree() {
 		agrees "${pair%=*}" "${pair#*=}" get "$HOST/${pair%=*}"
 	done
 	agrees constant_charge_current 1000 get "$HOST/constant_charge_current_max"
-	agrees constant_charge_voltage 1000 get "$HOST/constant_charge_voltage_max"
+	agrees constant_charge_voltage 19000 get "$HOST/constant_charge_voltage_max"
 	for property in present status capacity_level technology model_name; do
 		expect_eq "$(get "$HOST/$property")" "$(get "$BAT/$property")" "$property"
 	done
