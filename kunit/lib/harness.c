@@ -259,13 +259,17 @@ void rig_sim_set(struct rig *rig, s64 value, const char *format, ...)
 }
 EXPORT_SYMBOL_GPL(rig_sim_set);
 
+KUNIT_DEFINE_ACTION_WRAPPER(unregister_node, software_node_unregister, struct software_node *);
 KUNIT_DEFINE_ACTION_WRAPPER(remove_node, device_remove_software_node, struct device *);
 
-/* Some kernels free a managed node twice once an IIO device has shared it. */
+/* The node must outlive the IIO device that shares it. Some kernels free a managed one twice. */
 struct device *rig_add_device(struct kunit *test, const struct software_node *node)
 {
-	struct device *dev = kunit_device_register(test, node->name);
+	struct device *dev;
 
+	KUNIT_ASSERT_EQ(test, software_node_register(node), 0);
+	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, unregister_node, (void *)node), 0);
+	dev = kunit_device_register(test, node->name);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, dev);
 	KUNIT_ASSERT_EQ(test, device_add_software_node(dev, node), 0);
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, remove_node, dev), 0);
