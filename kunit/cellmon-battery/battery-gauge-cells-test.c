@@ -306,6 +306,20 @@ static void a_cold_rest_is_not_trusted_early(struct kunit *test)
 	EXPECT_FULL_WITHIN(w, 5);
 }
 
+/* A start just after a load, on cells that sag more than most. Each step checks the margin. */
+static void the_margin_stays_wide_while_a_cold_cell_creeps(struct kunit *test)
+{
+	struct world *w = world_create(test, &sim_nmc, 95, -10);
+
+	w->stack.diffusion.uohm += w->stack.diffusion.uohm / 2;
+	w->period_ms = 10000;
+	world_flow(w, -ONE_C_UA / 4, 7920000);
+	world_flow(w, 0, 10000);
+	world_boot(w);
+	world_hold(w, 0, 7200);
+	KUNIT_EXPECT_LE(test, world_error(w), 30);
+}
+
 static void a_sensors_offset_does_not_add_up(struct kunit *test)
 {
 	struct world *w = discharged_to(test, &sim_nmc, 70, 25);
@@ -410,6 +424,7 @@ static struct kunit_case cells_cases[] = {
 	KUNIT_CASE_PARAM(capacity_is_learned_without_a_long_rest, wear_gen_params),
 	KUNIT_CASE_PARAM(a_pack_of_half_its_rating_is_learned, kind_gen_params),
 	KUNIT_CASE(a_cold_rest_is_not_trusted_early),
+	KUNIT_CASE(the_margin_stays_wide_while_a_cold_cell_creeps),
 	KUNIT_CASE(a_sensors_offset_does_not_add_up),
 	KUNIT_CASE(readings_that_keep_failing_still_count),
 	KUNIT_CASE(a_cut_off_is_announced),

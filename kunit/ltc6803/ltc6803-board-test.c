@@ -162,6 +162,12 @@ static void cell_on_a_top_input_is_noticed(struct kunit *test)
 		sleep_ms(550);
 	}
 	KUNIT_EXPECT_TRUE(test, rig_logged(rig, "0x7ff"));
+
+	/* Every scan now looks, so the fault goes with the cell, and its 5 s of showing. */
+	rig_sim_set(rig, 0, "cell11_uv");
+	rig_read(rig, "status");
+	sleep_s(6);
+	KUNIT_EXPECT_STREQ(test, rig_read(rig, "status"), "ok");
 }
 
 static void longer_chain_is_named(struct kunit *test)
