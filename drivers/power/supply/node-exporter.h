@@ -97,7 +97,10 @@ static inline int node_exporter_adapt_file(struct device *dev, struct attribute 
 	file->original = original;
 	file = devres_get(dev, file, node_exporter_is_for, original);
 
-	sysfs_attr_init(&file->attr.attr);
+#ifdef CONFIG_DEBUG_LOCK_ALLOC
+	/* In one class, a file that waits for a work would seem to block its removing another. */
+	file->attr.attr.key = attr->key ?: (struct lock_class_key *)&attr->skey;
+#endif
 	file->attr.attr.name = attr->name;
 	file->attr.attr.mode = mode;
 	file->attr.show = node_exporter_show;
