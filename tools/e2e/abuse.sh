@@ -15,7 +15,7 @@ test_rubbish_in_every_attribute() {
 		! -path '*/power/*' ! -path '*/buffer0/*' ! -path '*/wakeup*' | sort); do
 		case $file in
 		*/events/* | */scan_elements/* | */buffer/* | */trigger/* | */hwmon* | *_clock | \
-			*/charge_behaviour)
+			*/charge_behaviour | */charge_control_*)
 			kernels="$kernels $file"
 			;;
 		*) ours="$ours $file" ;;
@@ -115,4 +115,4 @@ test_probe_without_memory() {
 }
 
 # shellcheck disable=SC2086 # one word per board
-run_tests ltc6803 sb202 battery ${SOAK:+ata6870n as8506c}
+run_tests ${BOARDS:-ltc6803 sb202 battery ${SOAK:+ltc6811 ata6870n as8506c}}

@@ -30,6 +30,7 @@ driver_on_board() {
 		board "$1" options="chips=1:cells=3${2:+:$2}"
 		put "$SIM/bleed_ohms" 0
 		DRIVER=/sys/bus/spi/drivers/$1
+		[ "$1" != ltc6811 ] || DRIVER=/sys/bus/spi/drivers/ltc681x
 		find_device 'spi*'
 		READING="$DRIVER/$DEVICE/iio:device*/in_voltage1-voltage2_raw" TOLERANCE=1527
 		read -r TRUTH <"$SIM/cell2_uv"
