@@ -120,8 +120,10 @@ static void start_and_stop_round(struct campaign *c)
 	else
 		check_round(c);
 
-	rig_write(c->rig, "0", "balance_target_voltage");
-	campaign_check(c, !bleeding(c), "the switch is still closed");
+	if (rig_try_write(c->rig, "0", "balance_target_voltage"))
+		c->refused = true;
+	else
+		campaign_check(c, !bleeding(c), "the switch is still closed");
 }
 
 #define CHAIN(chip, cells, what) \
