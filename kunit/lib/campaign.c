@@ -293,6 +293,8 @@ static void play_outage(struct work_struct *work)
 	outage->err = cellmon_sim_set(outage->sim, outage->control, outage->off) ?: outage->err;
 }
 
+KUNIT_DEFINE_ACTION_WRAPPER(await_outage, flush_work, struct work_struct *);
+
 static void interrupt_act(struct campaign *c, const struct fault *fault, unsigned int act_us)
 {
 	/* Not on the stack, which a failed assertion would take from under the work. */
@@ -300,6 +302,7 @@ static void interrupt_act(struct campaign *c, const struct fault *fault, unsigne
 	unsigned int chips = c->scenario->chips ?: 1;
 	unsigned int chip = below(c, chips);
 	bool lasts = !below(c, 8);
+	int err;
 
 	outage = (struct outage){
 		.sim = c->rig->sim,
@@ -314,6 +317,9 @@ static void interrupt_act(struct campaign *c, const struct fault *fault, unsigne
 
 	prepare(c);
 	INIT_WORK(&outage.work, play_outage);
+	/* A failed assertion must not take the board from under the work either. */
+	err = kunit_add_action(c->rig->test, await_outage, &outage.work);
+	KUNIT_ASSERT_EQ(c->rig->test, err, 0);
 	queue_work(system_highpri_wq, &outage.work);
 	act(c);
 	while (lasts && work_busy(&outage.work)) {
@@ -321,7 +327,7 @@ static void interrupt_act(struct campaign *c, const struct fault *fault, unsigne
 		prepare(c);
 		act(c);
 	}
-	flush_work(&outage.work);
+	kunit_release_action(c->rig->test, await_outage, &outage.work);
 	KUNIT_ASSERT_EQ(c->rig->test, outage.err, 0);
 }
 
