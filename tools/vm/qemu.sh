@@ -26,9 +26,6 @@ fi
 if [ "$time" = virtual ]; then
 	# One instruction per nanosecond, and idle time is skipped.
 	clock="-icount shift=0,sleep=off"
-	# Each timer wakes another thread of QEMU, which need not preempt the processor's.
-	# Not for a guest that loads the host's programs: its clock would race meanwhile.
-	[ "$bare" = no ] || machine="chrt --batch 0 $machine"
 else
 	clock="-accel tcg,thread=multi"
 fi
@@ -90,7 +87,7 @@ booted_guest() (
 	make_initramfs
 	name=guest-$({
 		echo "$kernel $cpus $MEMORY_MB $append"
-		$machine --version
+		"${machine%% *}" --version
 		cat "$ROOT/tools/vm/init" "$ROOT/tools/vm/qemu.sh" "$busybox"
 	} | digest)
 	lock "$name"
