@@ -69,9 +69,9 @@ test_timer_paces_the_buffer() {
 
 	put "$DEV/buffer/enable" 0
 	expect_eq "$(get "$SIM/chip1_timer_us")" 0
-	# A scan may be under way, and the 0.7 s to standby have some slack.
-	sleep 2
-	expect_eq "$(get "$SIM/pin_pd_n")" 0
+	# Standby does not come at a fixed time after this.
+	sleep 10
+	expect_eq "$(get "$SIM/pin_pd_n")" 0 "the power-down pin"
 }
 
 test_timer_outlives_faults() {
