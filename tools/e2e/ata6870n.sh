@@ -1,6 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
+# guest: -k stock -c 1
 # What only the ATA6870N has: its timer, as a trigger and to wake the system.
+# The options get it a guest of its own: after other files, standby was sometimes missed.
 # shellcheck source=tools/e2e/lib.sh
 . "${0%/*}/lib.sh"
 
