@@ -90,15 +90,9 @@ int print_folded(enum colour colour, const char *string, int column, int indent)
 	return column;
 }
 
-/* A whole line. Its arguments may come from anywhere. */
-void print_line(const char *format, ...)
+/* A whole line, which may come from anywhere. */
+void print_text(struct text line)
 {
-	struct text line;
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(line.s, sizeof(line.s), format, args);
-	va_end(args);
 	fold(stdout, printable(line.s).s, 0, CONTINUED_INDENT);
 	putchar('\n');
 }

@@ -37,7 +37,8 @@ void print_coloured(enum colour colour, const char *string);
 
 #define CONTINUED_INDENT 4
 int print_folded(enum colour colour, const char *string, int column, int indent);
-__printf(1, 2) void print_line(const char *format, ...);
+void print_text(struct text line);
+#define print_line(...) print_text(text(__VA_ARGS__))
 void print_value(const char *heading, const char *value);
 
 #endif
